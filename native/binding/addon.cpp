@@ -9,7 +9,7 @@ namespace voxhom {
 namespace {
 
 // lib/backends/cpu/addon.ts refuses any other number, so that a stale build is never called.
-constexpr int interfaceVersion = 5;
+constexpr int interfaceVersion = 6;
 
 // (kind, grid, input, output, threads)
 Napi::Value transform(const Napi::CallbackInfo& call) {

@@ -21,10 +21,12 @@ inline void* toMemory(const Napi::Value& value, const char* name, napi_typedarra
 inline PointLaw toLaw(const Napi::Object& given, const PointPlan& plan) {
   PointLaw law{LawKind(toChoice(given.Get("kind"), "law",
                                 {"stored", "elastic", "j2", "curved-j2", "neo-hooke",
-                                 "saint-venant-kirchhoff", "fatigue", "mazars"})),
+                                 "saint-venant-kirchhoff", "fatigue", "mazars", "polymer"})),
                size_t(toInteger(given.Get("stateSize"), "stateSize", 0, 1 << 20)),
                size_t(toInteger(given.Get("cacheSize"), "cacheSize", 0, 45)),
                {}};
+  law.swells = toBoolean(given.Get("swells"));
+  law.stepStart = plan.stepLength;
   const std::vector<double> constants = toVector(given.Get("constants"), "constants");
   require(constants.size() <= maxLawConstants, "a law has too many constants");
   std::copy(constants.begin(), constants.end(), law.constants);
@@ -33,14 +35,20 @@ inline PointLaw toLaw(const Napi::Object& given, const PointPlan& plan) {
   const bool flows = law.kind == LawKind::j2 || law.kind == LawKind::curvedJ2;
   const bool weakens = law.kind == LawKind::fatigue || law.kind == LawKind::mazars;
   const bool caches = weakens || law.kind == LawKind::curvedJ2 || law.kind == LawKind::neoHooke;
-  require(law.stateSize >= (flows     ? 6u
-                            : weakens ? 1u
-                                      : 0u) &&
-              law.cacheSize >= (law.kind == LawKind::stored ? strains * (strains + 1) / 2
-                                : caches                    ? 2
-                                                            : 0),
+  const bool relaxes = law.kind == LawKind::polymer;
+  const size_t leastState = (relaxes ? 7 : flows ? 6 : weakens ? 1 : 0) + size_t(law.swells);
+  const size_t leastCache = law.kind == LawKind::stored ? strains * (strains + 1) / 2
+                            : relaxes                   ? 10
+                            : caches                    ? 2
+                                                        : 0;
+  require(law.stateSize >= leastState && law.cacheSize >= leastCache,
           "a law has too little state or cache");
   return law;
+}
+
+// The polymer has 15, and 4 for each branch, which takes 7 entries of the state.
+inline size_t stepConstantsOf(const PointLaw& law) {
+  return law.kind == LawKind::polymer ? 15 + 4 * (law.stateSize / 7 - 1) : law.swells ? 3 : 0;
 }
 
 // Each block lists ascending voxels of the grid, then only -1.
@@ -71,8 +79,10 @@ inline PointPlan toPlan(const Napi::Value& value) {
   plan.compact = toBoolean(given.Get("compact"));
   std::copy_n(toDoubles(given.Get("factors"), "factors", 9), 9, plan.factors);
   const Napi::Array laws = toArray(given.Get("laws"), "laws");
-  for (uint32_t i = 0; i < laws.Length(); i++)
+  for (uint32_t i = 0; i < laws.Length(); i++) {
     plan.laws.push_back(toLaw(toObject(laws.Get(i), "a law"), plan));
+    plan.stepLength += stepConstantsOf(plan.laws.back());
+  }
   for (const uint32_t law : toIndices(given.Get("blockLaws"), "blockLaws")) {
     if (law >= plan.laws.size()) throw std::invalid_argument("a block has no law");
     plan.blocks.push_back({law, plan.stateLength, plan.cacheLength});

@@ -60,16 +60,17 @@ class Points : public Napi::ObjectWrap<Points> {
     });
   }
 
-  // (..., duration, commit, logCycles, smoothed?, means?)
+  // (..., duration, commit, logCycles, stepConstants, smoothed?, means?)
   Napi::Value respond(Call call) {
     return run(call, [&](PointCall& work) {
       work.duration = toNumber(call[6], "duration");
       work.commit = toBoolean(call[7]);
       work.logCycles = toNumber(call[8], "logCycles");
-      if (!call[9].IsUndefined())
-        work.smoothed = toDoubles(call[9], "smoothed", plan_.voxelCount());
+      work.stepConstants = toDoubles(call[9], "stepConstants", plan_.stepLength);
       if (!call[10].IsUndefined())
-        work.means = toDoubles(call[10], "means", 18 * plan_.voxelCount());
+        work.smoothed = toDoubles(call[10], "smoothed", plan_.voxelCount());
+      if (!call[11].IsUndefined())
+        work.means = toDoubles(call[11], "means", 18 * plan_.voxelCount());
     });
   }
 

@@ -1,7 +1,7 @@
 // The tangent of a nonlinear cell about one state, as a stencil whose load is the change of the
 // mean gradient. The host evaluates the laws once a Newton step; the linear iterations stay here.
 #include "../kernels/damage.hpp"
-#include "../kernels/plasticity.hpp"
+#include "../kernels/polymer.hpp"
 #include "../kernels/sampling.hpp"
 #include "assembly.cuh"
 #include "operators.cuh"
@@ -85,6 +85,7 @@ struct TangentElement {
     if (law.kind == LawKind::curvedJ2) J2Kernel<true>::vary(c, point, step);
     if (law.kind == LawKind::fatigue) FatigueKernel::vary(c, point, step);
     if (law.kind == LawKind::mazars) MazarsKernel::vary(c, point, step);
+    if (law.kind == LawKind::polymer) PolymerKernel::vary(c, point, step);
     if (law.kind == LawKind::neoHooke) NeoHookeKernel::vary(c, point, step);
     if (law.kind == LawKind::saintVenantKirchhoff) SaintVenantKernel::vary(c, point, step);
     if (law.kind == LawKind::stored && finite) StoredKernel<Dimension, true>::vary(c, point, step);

@@ -9,12 +9,11 @@ namespace voxhom {
 
 // Takes a point from its intact stress to the damaged one.
 template <class Point, class T>
-VOXHOM_INLINE void weaken(Point& point, T damage, T kept, T keptBefore) {
+VOXHOM_INLINE void weaken(Point& point, T damage, T kept) {
   point.setState(0, damage);
   point.setCache(0, kept);
   VOXHOM_UNROLL
   for (int i = 0; i < 9; i++) point.stress[i] *= kept;
-  point.dissipation = (keptBefore - kept) * point.energy;
   point.energy *= kept;
 }
 
@@ -43,7 +42,8 @@ struct FatigueKernel {
     point.eachLane([](double own, double& value) { grow(own, value); }, drive, damage);
     const T kept = 1 / (1 + damage);
     point.setCache(1, step * kept * kept * kept / (1 + 3 * damage - 2 * before));
-    weaken(point, damage, kept, 1 / (1 + before));
+    weaken(point, damage, kept);
+    point.dissipation = (damage - before) * kept * point.energy;
   }
 
   template <class Real, class Point, class T>
@@ -122,7 +122,8 @@ struct MazarsKernel {
         damage, gradient[0], gradient[4], gradient[8], yz, xz, xy);
     const T before = point.state(0);
     damage = damage > before ? damage : before;
-    weaken(point, damage, 1 - damage, 1 - before);
+    point.dissipation = (damage - before) * point.energy;
+    weaken(point, damage, 1 - damage);
   }
 
   template <class Real, class Point, class T>

@@ -4,7 +4,8 @@
 // for a change of the gradient, recomputing what is cheaper to recompute than to store.
 //
 // A Point has state(i), setState(i, value), cache(i) and setCache(i, value); sqrt(value); and
-// eachLane(function, values...), which calls a scalar function that may change its arguments.
+// eachLane(function, values...), which calls a scalar function that may change its arguments. For
+// respond() it also has exp(value), log(value) and any(mask).
 #pragma once
 
 #include <cmath>
@@ -73,6 +74,20 @@ struct ElasticKernel {
     hooke(constants[0], constants[1], change, point.stress);
   }
 };
+
+// `Kernel` on the gradient less a free strain that is the same along each axis, with its
+// thermoelastic heat. Constants of the step: that strain, the pressure for a degree, and the
+// temperature. The last entry of the state is that pressure times the trace of the strain.
+template <class Kernel, class Point>
+VOXHOM_INLINE void respondSwollen(const double* constants, const double* step, Point& point) {
+  const auto work = step[1] * (point.gradient[0] + point.gradient[4] + point.gradient[8]);
+  VOXHOM_UNROLL
+  for (int i = 0; i < 9; i += 4) point.gradient[i] -= step[0];
+  Kernel::respond(constants, point);
+  point.heatByTemperature = point.state(point.stateSize - 1) - work;
+  point.heat += step[2] * point.heatByTemperature;
+  point.setState(point.stateSize - 1, work);
+}
 
 // A law of the host, which left the upper triangle of its tangent in the cache.
 template <int Dimension, bool Finite>

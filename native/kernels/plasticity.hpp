@@ -2,9 +2,49 @@
 // are tensor components in Voigt order.
 #pragma once
 
-#include "nonlinear_laws.hpp"
+#include "flow_rule.hpp"
 
 namespace voxhom {
+
+// Returns the trace.
+template <class Real, class T>
+VOXHOM_INLINE T deviatorOf(const T* gradient, T* deviator) {
+  const T trace = gradient[0] + gradient[4] + gradient[8];
+  VOXHOM_UNROLL
+  for (int i = 0; i < 3; i++) {
+    const int j = (i + 1) % 3, k = (i + 2) % 3;
+    deviator[i] = gradient[4 * i] - Real(1.0 / 3) * trace;
+    deviator[3 + i] = Real(0.5) * (gradient[3 * j + k] + gradient[3 * k + j]);
+  }
+  return trace;
+}
+
+template <class T>
+VOXHOM_INLINE T deviatorProduct(const T* a, const T* b) {
+  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2] + 2 * (a[3] * b[3] + a[4] * b[4] + a[5] * b[5]);
+}
+
+template <class T>
+VOXHOM_INLINE void assembleStress(const T* deviator, T pressure, T* stress) {
+  VOXHOM_UNROLL
+  for (int i = 0; i < 9; i++)
+    stress[i] = i % 4 == 0 ? deviator[i / 4] + pressure : deviator[6 - i / 3 - i % 3];
+}
+
+// The state starts with p, and the plastic strain without its zz.
+template <class Point, class T>
+VOXHOM_INLINE void readPlasticStrain(const Point& point, T* plastic) {
+  VOXHOM_UNROLL
+  for (int i = 0; i < 6; i++)
+    plastic[i] = i == 2 ? -(plastic[0] + plastic[1]) : point.state(i < 2 ? i + 1 : i);
+}
+
+template <class Point, class T>
+VOXHOM_INLINE void writePlasticStrain(const Point& point, const T* plastic) {
+  VOXHOM_UNROLL
+  for (int i = 0; i < 6; i++)
+    if (i != 2) point.setState(i < 2 ? i + 1 : i, plastic[i]);
+}
 
 // With `Curved`, hardening or viscosity make the return nonlinear, and its outcome is cached.
 template <bool Curved>
@@ -12,65 +52,16 @@ struct J2Kernel {
   static constexpr bool readsGradient = true;
   enum { bulk, shear, yield, linear, kinematic, modulus, exponent, viscosity, rateExponent };
 
-  template <class Real, class T>
-  VOXHOM_INLINE static T deviatorOf(const T* gradient, T* deviator) {
-    const T trace = gradient[0] + gradient[4] + gradient[8];
-    VOXHOM_UNROLL
-    for (int i = 0; i < 3; i++) {
-      const int j = (i + 1) % 3, k = (i + 2) % 3;
-      deviator[i] = gradient[4 * i] - Real(1.0 / 3) * trace;
-      deviator[3 + i] = Real(0.5) * (gradient[3 * j + k] + gradient[3 * k + j]);
-    }
-    return trace;
-  }
-
-  template <class T>
-  VOXHOM_INLINE static T product(const T* a, const T* b) {
-    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2] + 2 * (a[3] * b[3] + a[4] * b[4] + a[5] * b[5]);
-  }
-
-  template <class T>
-  VOXHOM_INLINE static void assemble(const T* deviator, T pressure, T* stress) {
-    VOXHOM_UNROLL
-    for (int i = 0; i < 9; i++)
-      stress[i] = i % 4 == 0 ? deviator[i / 4] + pressure : deviator[6 - i / 3 - i % 3];
-  }
-
   // `relative` is the trial deviator less the back stress. Returns its von Mises size.
   template <class Real, class Point, class T>
   VOXHOM_INLINE static T trial(const Real* c, const Point& point, const T* deviator, T* plastic,
                                T* relative) {
+    readPlasticStrain(point, plastic);
     VOXHOM_UNROLL
-    for (int i = 0; i < 6; i++) {
-      plastic[i] = i == 2 ? -(plastic[0] + plastic[1]) : point.state(i < 2 ? i + 1 : i);
+    for (int i = 0; i < 6; i++)
       relative[i] =
           2 * c[shear] * deviator[i] - (2 * c[shear] + Real(2.0 / 3) * c[kinematic]) * plastic[i];
-    }
-    return point.sqrt(Real(1.5) * product(relative, relative));
-  }
-
-  // Newton in the logarithm of the increment, as in flow.ts. `size` comes in as the trial stress
-  // and leaves as the increment; `power` comes in as p and leaves as the power-law hardening.
-  VOXHOM_INLINE static void curvedReturn(const double* c, double duration, double& size,
-                                         double& power, double& slope, double& overstress) {
-    const double stress = size, before = power, stiffness = slope;
-    const double room = stress - c[yield] - c[linear] * before;
-    power = c[modulus] > 0 && before > 0 ? c[modulus] * std::pow(before, c[exponent]) : 0;
-    const double excess = room - power, unit = c[yield] * duration / c[viscosity];
-    size = 0;
-    if (!(excess > 0) || (c[viscosity] > 0 && duration == 0)) return;
-    size = excess / stiffness;
-    if (c[viscosity] > 0)
-      size = std::fmin(size, unit * std::pow(excess / c[yield], c[rateExponent]));
-    for (int round = 0; round < 500 && size > 1e-200; round++) {
-      if (c[modulus] > 0) power = c[modulus] * std::pow(before + size, c[exponent]);
-      if (c[viscosity] > 0) overstress = c[yield] * std::pow(size / unit, 1 / c[rateExponent]);
-      slope =
-          stiffness + c[exponent] * power / (before + size) + overstress / (c[rateExponent] * size);
-      const double residual = room - stiffness * size - power - overstress;
-      if (residual > -1e-14 * stress) return;
-      size *= std::exp(residual / (slope * size));
-    }
+    return point.sqrt(Real(1.5) * deviatorProduct(relative, relative));
   }
 
   template <class Point>
@@ -79,16 +70,17 @@ struct J2Kernel {
     T deviator[6], plastic[6], relative[6], power{}, overstress{};
     const T trace = deviatorOf<double>(point.gradient, deviator), before = point.state(0);
     const T size = trial(c, point, deviator, plastic, relative);
-    const double stiffness = 3 * c[shear] + c[kinematic] + c[linear], duration = point.duration;
-    T increment = (size - c[yield] - c[linear] * before) * (1 / stiffness);
+    const double stiffness = 3 * c[shear] + c[kinematic] + c[linear];
+    const T room = size - c[yield] - c[linear] * before;
+    T increment = room * (1 / stiffness);
     if constexpr (Curved) {
-      T slope = stiffness + T{};
-      increment = size;
-      power = before;
-      point.eachLane([=](auto&... values) { curvedReturn(c, duration, values...); }, increment,
-                     power, slope, overstress);
+      const FlowRule rule{c[yield], c[modulus], c[exponent], c[viscosity], c[rateExponent]};
+      const Return<T> found = curvedReturn(point, rule, stiffness, size, room, before);
+      increment = found.increment;
+      power = found.power;
+      overstress = found.overstress;
       point.setCache(0, increment);
-      point.setCache(1, 1 / slope);
+      point.setCache(1, 1 / found.slope);
     }
     const T share = increment > 0 ? 1.5 * increment / size : T{};
     increment = increment > 0 ? increment : T{};
@@ -100,11 +92,11 @@ struct J2Kernel {
       plastic[i] += share * relative[i];
       deviator[i] -= plastic[i];
       stress[i] = 2 * c[shear] * deviator[i];
-      if (i != 2) point.setState(i < 2 ? i + 1 : i, plastic[i]);
     }
-    assemble(stress, c[bulk] * trace, point.stress);
-    point.energy = c[bulk] / 2 * trace * trace + c[shear] * product(deviator, deviator) +
-                   c[kinematic] / 3 * product(plastic, plastic) +
+    writePlasticStrain(point, plastic);
+    assembleStress(stress, c[bulk] * trace, point.stress);
+    point.energy = c[bulk] / 2 * trace * trace + c[shear] * deviatorProduct(deviator, deviator) +
+                   c[kinematic] / 3 * deviatorProduct(plastic, plastic) +
                    (c[linear] / 2 * total + power * (1 / (1 + c[exponent]))) * total;
     point.heat = point.dissipation = (c[yield] + overstress) * increment;
   }
@@ -126,10 +118,11 @@ struct J2Kernel {
         increment > 0 ? (3 * c[shear] * compliance - lost) * 3 * c[shear] * reciprocal * reciprocal
                       : T{};
     const T trace = deviatorOf<Real>(change, deviator);
-    const T relief = along * product(relative, deviator), stiffness = 2 * c[shear] * (1 - lost);
+    const T relief = along * deviatorProduct(relative, deviator),
+            stiffness = 2 * c[shear] * (1 - lost);
     VOXHOM_UNROLL
     for (int i = 0; i < 6; i++) deviator[i] = stiffness * deviator[i] - relief * relative[i];
-    assemble(deviator, c[bulk] * trace, point.stress);
+    assembleStress(deviator, c[bulk] * trace, point.stress);
   }
 };
 

@@ -154,6 +154,33 @@ const pairs: [string, Keys['materials'], Keys['load'][number]][] = [
     { 0: { ...steel, powerHardening: { modulus: 1e9, exponent: 0.4 }, viscosity: 1e9 }, 1: steel },
     pulled,
   ],
+  [
+    'j2 with extreme exponents',
+    {
+      0: {
+        ...steel,
+        powerHardening: { modulus: 5e8, exponent: 0.02 },
+        viscosity: 1e14,
+        rateExponent: 40,
+      },
+      1: { ...steel, viscosity: 1e9, rateExponent: 0.2 },
+    },
+    pulled,
+  ],
+  [
+    'free strains',
+    {
+      0: {
+        ...steel,
+        hardening: 4e9,
+        thermalExpansion: 2e-5,
+        eigenstrain: { xx: 1e-3, yy: 1e-3, zz: 1e-3 },
+      },
+      1: { young: 400e9, poisson: 0.2, thermalExpansion: 4e-6 },
+    },
+    { ...pulled, temperature: 600 },
+  ],
+  ['the polymer', { 0: polyamide, 1: glass }, { ...pulled, duration: 1e-2, temperature: 330 }],
   ['fatigue', { 0: pbt, 1: glass }, { logCycles: 6, stress: { xx: 100 } }],
   [
     'mazars',
@@ -184,6 +211,30 @@ describe.each([[[18, 3, 2]], [[19, 5]]])('on %j', (grid) => {
       ).toBeLessThanOrEqual(1);
       const [ours, theirs] = [native, plain].map(({ fields }) => fields!.vonMises as Float64Array);
       ours.forEach((value, voxel) => expectNear(value, theirs[voxel], 1e-4));
+    },
+  );
+
+  test.each([false, true])(
+    'the kernels heat as the laws do (overstress heat: %s)',
+    (overstressHeat) => {
+      const materials = {
+        0: { ...polyamide, heatCapacity: 0.1, overstressHeat, hardeningHeat: !overstressHeat },
+        1: { ...glass, law: 'j2', yieldStress: 100, hardening: 5000 },
+      } as const;
+      const load = [{ steps: 2, duration: 0.1, strain: { xx: 0.05, xy: 0.02 } }];
+      const [native, plain] = (['cpu', 'ts'] as const).map((backend) =>
+        last({
+          cell: speckled(grid),
+          materials,
+          load,
+          adiabatic: true,
+          stiffness: true,
+          solver: { backend, discretization: 'rotated' },
+        }),
+      );
+      expectNear(native.temperature - 293.15, plain.temperature - 293.15);
+      expect(native.newtonIterations).toBe(plain.newtonIterations);
+      expect(tensorError(native.stiffness!, plain.stiffness!)).toBeLessThan(1e-5);
     },
   );
 });

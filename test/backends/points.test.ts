@@ -13,6 +13,7 @@ const plan = {
     {
       kind: 'j2',
       constants: Float64Array.of(1, 1, 1, 0, 0, 0, 1, 0, 1),
+      swells: false,
       stateSize: 6,
       cacheSize: 0,
     },
@@ -23,7 +24,7 @@ const plan = {
 };
 const open = (changes: object) =>
   new addon.Points({ ...plan, ...changes } as never, 1, addon.instructionSets[0]);
-const arrays = [96, 0, 36, 9, 36, 13].map((length) => new Float64Array(length));
+const arrays = [96, 0, 36, 9, 36, 14].map((length) => new Float64Array(length));
 
 test.each([
   [{ voxels: plan.voxels.map((voxel) => voxel + 1) }, /ascend within the grid/],
@@ -31,6 +32,8 @@ test.each([
   [{ bandStarts: Uint32Array.of(0, 2) }, /bands/],
   [{ laws: [{ ...plan.laws[0], stateSize: 5 }] }, /too little state/],
   [{ laws: [{ ...plan.laws[0], kind: 'stored' }] }, /too little state or cache/],
+  [{ laws: [{ ...plan.laws[0], swells: true }] }, /too little state/],
+  [{ laws: [{ ...plan.laws[0], kind: 'polymer', stateSize: 7, cacheSize: 9 }] }, /or cache/],
   [{ dimension: 2 }, /dimension/],
 ])('a plan that would leave its arrays is refused (%#)', (changes, reason) => {
   expect(() => open(changes)).toThrow(reason);
@@ -39,7 +42,7 @@ test.each([
 test('any array of the wrong length is refused, and so is a closed handle', () => {
   const points = open({});
   const respond = (given: Float64Array[]) =>
-    Reflect.apply(points.respond, points, [...given, 1, true, 0]);
+    Reflect.apply(points.respond, points, [...given, 1, true, 0, new Float64Array()]);
   respond(arrays);
   fc.assert(
     fc.property(fc.nat(5), fc.nat(100), (index, length) => {

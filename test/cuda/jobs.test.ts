@@ -1,5 +1,6 @@
 // Whole jobs on the CUDA backend, against the CPU.
 import { runSync } from '../../lib';
+import { polyamide } from '../../scripts/validate/nonlinear-materials';
 import { relativeError } from '../support/helpers';
 
 const ball = (grid) => ({
@@ -133,9 +134,16 @@ test.each([
   [
     'a law of the host',
     [5, 4, 3],
-    { 0: { ...plastic, thermalExpansion: 1e-5 }, 1: glass },
+    { 0: { ...plastic, eigenstrain: { xy: 1e-4 } }, 1: { ...glass, thermalExpansion: 1e-5 } },
     pulled,
     { discretization: 'staggered' },
+  ],
+  [
+    'the polymer',
+    [5, 4, 3],
+    { 0: polyamide, 1: { young: 72000, poisson: 0.2 } },
+    [{ steps: 2, duration: 1, strain: { xx: 0.03 } }],
+    { discretization: 'rotated' },
   ],
   [
     'rubber with a void',

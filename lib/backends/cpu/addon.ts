@@ -10,7 +10,7 @@ import type { NativePoints } from '../points/select';
 import type { PointPlan, Stored } from '../points/types';
 import type { FilterTerm, GreenOptions, MovedOptions, Pattern, TransformKind } from '../types';
 
-const interfaceVersion = 5;
+const interfaceVersion = 6;
 
 /** A resource of a native space. */
 export type Handle = number;

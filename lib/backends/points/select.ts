@@ -21,6 +21,7 @@ export interface NativePoints {
       duration: number,
       commit: boolean,
       logCycles: number,
+      stepConstants: Float64Array,
       smoothed?: Float64Array,
       means?: Float64Array,
     ]
@@ -48,7 +49,7 @@ export function openPoints(backend: BackendName, plan: PointPlan, threads: numbe
   return {
     [Symbol.dispose]: () => native.close(),
     respond({ state, cache, u, mean }, force, evaluation) {
-      const { duration, commit = false, logCycles, smoothed, means } = evaluation;
+      const { duration, commit = false, logCycles, stepConstants, smoothed, means } = evaluation;
       const sums = new Float64Array(sumIndex.count);
       native.respond(
         state,
@@ -60,6 +61,7 @@ export function openPoints(backend: BackendName, plan: PointPlan, threads: numbe
         duration,
         commit,
         logCycles,
+        stepConstants,
         smoothed,
         means,
       );

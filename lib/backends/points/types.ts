@@ -21,8 +21,11 @@ export interface PointLaw {
     | 'neo-hooke'
     | 'saint-venant-kirchhoff'
     | 'fatigue'
-    | 'mazars';
+    | 'mazars'
+    | 'polymer';
   constants: Float64Array;
+  /** Whether it has a free strain. */
+  swells: boolean;
   stateSize: number;
   cacheSize: number;
 }
@@ -54,11 +57,20 @@ export interface PointState {
 }
 
 /** Sums of voxel means: nine stresses, then these. */
-export const sumIndex = { products: 9, energy: 10, dissipation: 11, heat: 12, count: 13 } as const;
+export const sumIndex = {
+  products: 9,
+  energy: 10,
+  dissipation: 11,
+  heat: 12,
+  heatByTemperature: 13,
+  count: 14,
+} as const;
 
 export interface Evaluation {
   duration: number;
   logCycles: number;
+  /** Of the laws that have any, one after another. */
+  stepConstants: Float64Array;
   /** Whether the new state replaces the old. */
   commit?: boolean;
   /** The nonlocal variable of each voxel. */

@@ -91,9 +91,19 @@ export class Body implements Disposable {
     at.mean.set(mean);
     force.fill(0);
     const target = fields?.stress.fill(0) ?? force;
-    const evaluation = { ...request, smoothed: this.smooth?.(this.hosted.sources(at)) };
+    const { laws, layout } = this.setup;
+    const stepConstants = Float64Array.from(
+      laws.flatMap((law, phase) =>
+        layout.laws[phase].kind === 'stored' ? [] : (law?.kernel?.stepConstants?.(request) ?? []),
+      ),
+    );
+    const evaluation = {
+      ...request,
+      stepConstants,
+      smoothed: this.smooth?.(this.hosted.sources(at)),
+    };
     const sums = this.points.respond(at, target, evaluation);
-    const own = this.hosted.respond(at, evaluation, target, sums);
+    const unsymmetric = this.hosted.respond(at, evaluation, target, sums);
     fields?.operator.addForces(fields.stress, force);
     this.seconds += (performance.now() - started) / 1000;
     const { voxels } = this.setup.problem;
@@ -103,8 +113,8 @@ export class Body implements Disposable {
       energy: sums[sumIndex.energy] / voxels,
       dissipation: sums[sumIndex.dissipation] / voxels,
       heat: sums[sumIndex.heat] / voxels,
-      heatByTemperature: own.heatByTemperature / voxels,
-      unsymmetric: own.unsymmetric,
+      heatByTemperature: sums[sumIndex.heatByTemperature] / voxels,
+      unsymmetric,
     };
   }
 

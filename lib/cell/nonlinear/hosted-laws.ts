@@ -8,22 +8,13 @@ import {
   sumIndex,
 } from '../../backends/points/types';
 import { cofactorsOf } from '../../materials/laws/hyperelastic';
-import { type Law, type LawPoint, pointOf } from '../../materials/laws/law';
+import { type Clock, type Law, type LawPoint, pointOf } from '../../materials/laws/law';
 import { productOf } from '../../math/matrix';
 import type { Layout, PhaseLaws } from './plan';
 
-export type Clock = Pick<LawPoint, 'duration' | 'logCycles' | 'temperature'>;
-
-export interface Request extends Clock, Evaluation {
+export interface Request extends Clock, Omit<Evaluation, 'stepConstants'> {
   /** What to cache. For an `iteration`, laws that soften give their secant and the rest their tangent. */
   wanted: 'stress' | 'iteration' | 'secant';
-}
-
-/** Sums of voxel means. */
-export interface HostedSums {
-  heatByTemperature: number;
-  /** Whether a tangent was unsymmetric beyond the error of differences. */
-  unsymmetric: boolean;
 }
 
 const voigtOfEntry = Uint8Array.of(0, 5, 4, 5, 1, 3, 4, 3, 2);
@@ -36,6 +27,7 @@ export class HostedLaws {
   private readonly slots: Uint8Array;
   private readonly rest: Float64Array;
   private readonly lawPoints: (LawPoint | undefined)[] = [];
+  private unsymmetric = false;
 
   /** `interrupt` is called now and then, and may throw to cancel. */
   constructor(
@@ -49,11 +41,11 @@ export class HostedLaws {
     this.rest = layout.finite ? Float64Array.of(1, 0, 0, 0, 1, 0, 0, 0, 1) : new Float64Array(6);
   }
 
-  /** Adds to `force` and `sums`.  */
-  respond(at: PointState, request: Request, force: Float64Array, sums: Float64Array): HostedSums {
+  /** Adds to `force` and `sums`. Returns whether a tangent was unsymmetric beyond the error of differences. */
+  respond(at: PointState, request: Request, force: Float64Array, sums: Float64Array): boolean {
     const { layout, sampler } = this;
     const { smoothed } = request;
-    const own: HostedSums = { heatByTemperature: 0, unsymmetric: false };
+    this.unsymmetric = false;
     layout.blockLaws.forEach((phase, block) => {
       const law = this.laws[phase];
       if (!law || layout.laws[phase].kind !== 'stored') return;
@@ -71,14 +63,14 @@ export class HostedLaws {
         point.smoothed = smoothed && law.nonlocal ? smoothed[voxel] : NaN;
         for (let index = 0; index < sampler.points; index++) {
           this.evaluate(law, point, at, block, lane, index, request.commit);
-          this.addStress(point, index, sums, own);
-          if (point.wanted !== 'stress') this.storeTangent(point, at, block, lane, index, own);
+          this.addStress(point, index, sums);
+          if (point.wanted !== 'stress') this.storeTangent(point, at, block, lane, index);
         }
         if (request.means) this.writeMeans(request.means, voxel);
         sampler.scatter(force);
       }
     });
-    return own;
+    return this.unsymmetric;
   }
 
   /** The voxel means of the nonlocal laws' sources; zero elsewhere. */
@@ -133,7 +125,7 @@ export class HostedLaws {
     if (commit) for (let i = 0; i < size; i++) state[start + i * blockVoxels] = point.state[i];
   }
 
-  private addStress(point: LawPoint, index: number, sums: Float64Array, own: HostedSums): void {
+  private addStress(point: LawPoint, index: number, sums: Float64Array): void {
     const { stresses, places, points } = this.sampler;
     const weight = 1 / points;
     let squares = 0;
@@ -147,7 +139,7 @@ export class HostedLaws {
     sums[sumIndex.energy] += weight * point.energy;
     sums[sumIndex.dissipation] += weight * point.dissipation;
     sums[sumIndex.heat] += weight * point.heat;
-    own.heatByTemperature += weight * point.heatByTemperature;
+    sums[sumIndex.heatByTemperature] += weight * point.heatByTemperature;
   }
 
   /** Only the symmetric part: conjugate gradients need it, and Newton then still converges. */
@@ -157,7 +149,6 @@ export class HostedLaws {
     block: number,
     lane: number,
     index: number,
-    own: HostedSums,
   ): void {
     const { cached } = this;
     const size = cached.length,
@@ -168,7 +159,7 @@ export class HostedLaws {
         const upper = tangent[cached[i] * strain.length + cached[j]],
           lower = tangent[cached[j] * strain.length + cached[i]];
         cache[at] = (upper + lower) / 2;
-        if (Math.abs(upper - lower) > slack) own.unsymmetric = true;
+        if (Math.abs(upper - lower) > slack) this.unsymmetric = true;
       }
     }
   }

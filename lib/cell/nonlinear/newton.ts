@@ -2,11 +2,12 @@
 // Laws that soften enter through their secant, so that solves and damage alternate.
 
 import { formatNumber } from '../../format';
+import type { Clock } from '../../materials/laws/law';
 import { dot } from '../../math/matrix';
 import type { Response } from './body';
 import type { Control } from './control';
 import { type FailureKind, StepFailure } from './failure';
-import type { Clock } from './hosted-laws';
+
 import type { Answer, Linearized } from './linearized';
 import type { NonlinearOptions, Setup } from './setup';
 

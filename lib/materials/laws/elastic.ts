@@ -1,7 +1,7 @@
 // Linear elasticity, and thermal strain for any law at small strain.
 import { applyMatrix, dot, type Matrix } from '../../math/matrix';
 import { isIsotropic } from '../../math/physics';
-import type { Law } from './law';
+import type { Law, LawKernel } from './law';
 
 /** λ and μ, if the 6 × 6 moduli are isotropic. */
 export function lameConstants(moduli: Matrix): [number, number] | undefined {
@@ -48,6 +48,27 @@ export interface FreeStrain {
   eigenstrain: number[];
 }
 
+function swollenKernel(
+  kernel: LawKernel | undefined,
+  pressure: number,
+  free: FreeStrain,
+): LawKernel | undefined {
+  const { expansion, eigenstrain } = free;
+  const spherical = [expansion, eigenstrain].every((strain) =>
+    strain.every((value, i) => value === (i < 3 ? strain[0] : 0)),
+  );
+  if (!spherical || (kernel?.name !== 'elastic' && kernel?.name !== 'j2')) return undefined;
+  return {
+    ...kernel,
+    swells: true,
+    stepConstants: ({ temperature }) => [
+      eigenstrain[0] + expansion[0] * (temperature - free.temperature),
+      pressure,
+      temperature,
+    ],
+  };
+}
+
 /** `law` on the strain less the free strain. It gains the thermoelastic heat −θ (C α) · Δε. */
 export function withFreeStrain(law: Law, stiffness: Matrix, free: FreeStrain): Law {
   const { expansion, eigenstrain } = free;
@@ -56,7 +77,7 @@ export function withFreeStrain(law: Law, stiffness: Matrix, free: FreeStrain): L
   const total = new Float64Array(6);
   return {
     ...law,
-    kernel: undefined,
+    kernel: swollenKernel(law.kernel, pressure[0], free),
     initialState: [...law.initialState, 0],
     update(point) {
       const { strain, temperature, tangent, heatByStrain } = point;

@@ -31,7 +31,8 @@ export function fatigueLaw(stiffness: Matrix, rate: number, initialDamage: numbe
       const kept = 1 / (1 + damage);
       for (let i = 0; i < 6; i++) stress[i] *= kept;
       point.energy = kept * stored;
-      point.dissipation = stored * (1 / (1 + before) - kept);
+      // ½ σ · C⁻¹ σ Δd, which is exact at a constant stress.
+      point.dissipation = (damage - before) * kept * point.energy;
       if (point.wanted === 'stress') return;
       const along = point.wanted === 'secant' ? 0 : (step * kept) / (1 + 3 * damage - 2 * before);
       for (let i = 0; i < 6; i++) {

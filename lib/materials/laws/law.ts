@@ -36,10 +36,17 @@ export interface LawPoint {
   heatByTemperature: number;
 }
 
+export type Clock = Pick<LawPoint, 'duration' | 'logCycles' | 'temperature'>;
+
 /** The laws that the addon also has, with their constants in the order that native/kernels/ reads them. */
 export interface LawKernel {
-  name: 'elastic' | 'j2' | 'neo-hooke' | 'saint-venant-kirchhoff' | 'fatigue' | 'mazars';
+  name:
+    'elastic' | 'j2' | 'neo-hooke' | 'saint-venant-kirchhoff' | 'fatigue' | 'mazars' | 'polymer';
   constants: number[];
+  /** Whether it has a free strain, which is the same along each axis. */
+  swells?: boolean;
+  /** Those that change from step to step. */
+  stepConstants?(clock: Clock): number[];
 }
 
 export interface Law {

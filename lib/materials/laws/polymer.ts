@@ -11,7 +11,7 @@ import {
   writePlasticStrain,
 } from './flow';
 import type { FlowConstants } from './j2';
-import type { Law, LawPoint } from './law';
+import type { Clock, Law, LawPoint } from './law';
 
 export interface PolymerConstants extends FlowConstants {
   /** Young's modulus of each Maxwell branch, and its time. They share the long-term Poisson's ratio. */
@@ -51,7 +51,7 @@ class Polymer {
   constructor(private readonly constants: PolymerConstants) {}
 
   /** All points of a cell share the temperature and the duration. */
-  private prepare({ temperature, duration }: LawPoint): void {
+  private prepare({ temperature, duration }: Clock): void {
     if (temperature === this.preparedFor[0] && duration === this.preparedFor[1]) return;
     this.preparedFor = [temperature, duration];
     const { bulk, shear, shift, softening, ...constants } = this.constants;
@@ -79,6 +79,24 @@ class Polymer {
       viscosity: constants.viscosity * Math.exp(-softening.viscosity * above),
       rateExponent: constants.rateExponent,
     });
+  }
+
+  /** In the order of native/kernels/polymer.hpp. */
+  stepConstants(clock: Clock): number[] {
+    this.prepare(clock);
+    const { bulk, shear, expansion, softening, ...constants } = this.constants;
+    const { yieldStress, modulus, exponent, viscosity, rateExponent } = this.flow;
+    return [
+      ...[bulk, shear, yieldStress, modulus, exponent, viscosity, rateExponent],
+      ...[
+        expansion,
+        clock.temperature,
+        3 * expansion * (clock.temperature - constants.initialTemperature),
+      ],
+      ...[this.shiftRate, softening.yield, softening.viscosity],
+      ...[constants.hardeningHeat, constants.overstressHeat].map(Number),
+      ...this.branches.flatMap((own) => [own.bulk, own.shear, own.bulkKept, own.shearKept]),
+    ];
   }
 
   update(point: LawPoint): void {
@@ -237,6 +255,11 @@ export function polymerLaw(constants: PolymerConstants): Law {
     finite: false,
     variables: flowVariables,
     initialState: new Array<number>(branchEntry(constants.branches.length)).fill(0),
+    kernel: {
+      name: 'polymer',
+      constants: [],
+      stepConstants: (clock) => polymer.stepConstants(clock),
+    },
     update: (point) => polymer.update(point),
   };
 }

@@ -2,7 +2,8 @@
 #pragma once
 
 #include "../../kernels/damage.hpp"
-#include "../../kernels/plasticity.hpp"
+#include "../../kernels/polymer.hpp"
+#include "../simd/elementary.hpp"
 #include "voxel_pack.hpp"
 
 namespace voxhom::VOXHOM_TARGET {
@@ -12,10 +13,11 @@ template <class Real, class Stored>
 struct PackPoint {
   using Number = Pack<Real>;
   Stored *states, *caches;
+  int stateSize;
   bool commit, frozen;
   double duration, logCycles;
   Number smoothed;
-  Number gradient[9]{}, stress[9]{}, energy{}, dissipation{}, heat{};
+  Number gradient[9]{}, stress[9]{}, energy{}, dissipation{}, heat{}, heatByTemperature{};
 
   VOXHOM_INLINE Number state(int i) const { return load<Real>(states + i * blockVoxels); }
   VOXHOM_INLINE Number cache(int i) const { return load<Real>(caches + i * blockVoxels); }
@@ -34,12 +36,33 @@ struct PackPoint {
     return load<Real>(parts);
   }
 
+  VOXHOM_INLINE static Number exp(Number value) {
+    return exponential(value);
+  }
+  VOXHOM_INLINE static Number log(Number value) {
+    return logarithm(value);
+  }
+
+  template <class Mask>
+  VOXHOM_INLINE static bool any(Mask mask) {
+    auto all = mask[0];
+    VOXHOM_UNROLL
+    for (int lane = 1; lane < lanes<Real>; lane++) all |= mask[lane];
+    return all != 0;
+  }
+
   template <class Function, class... Numbers>
   VOXHOM_INLINE static void eachLane(const Function& function, Numbers&... values) {
     for (int lane = 0; lane < lanes<Real>; lane++)
       function(reinterpret_cast<Real*>(&values)[lane]...);
   }
 };
+
+// Their tangents do not depend on the volume.
+template <class Kernel>
+constexpr bool canSwell =
+    std::is_same_v<Kernel, ElasticKernel> || std::is_same_v<Kernel, J2Kernel<false>> ||
+    std::is_same_v<Kernel, J2Kernel<true>>;
 
 template <class Real, class Stored, bool Varies>
 class Band {
@@ -99,6 +122,7 @@ class Band {
     if (law.kind == LawKind::curvedJ2) runLaw<J2Kernel<true>>(pack, law, state, cache);
     if (law.kind == LawKind::fatigue) runLaw<FatigueKernel>(pack, law, state, cache);
     if (law.kind == LawKind::mazars) runLaw<MazarsKernel>(pack, law, state, cache);
+    if (law.kind == LawKind::polymer) runLaw<PolymerKernel>(pack, law, state, cache);
     if (law.kind == LawKind::neoHooke) runLaw<NeoHookeKernel>(pack, law, state, cache);
     if (law.kind == LawKind::saintVenantKirchhoff)
       runLaw<SaintVenantKernel>(pack, law, state, cache);
@@ -113,13 +137,15 @@ class Band {
     if (Varies) pack.gather(call_.direction, call_.directionMean, changes_);
     Real constants[maxLawConstants];
     std::copy_n(law.constants, maxLawConstants, constants);
-    T products{}, energy{}, dissipation{}, heat{};
+    const double* step = Varies ? nullptr : call_.stepConstants + law.stepStart;
+    T products{}, energy{}, dissipation{}, heat{}, heatByTemperature{};
     for (int index = 0; index < points; index++, state += stateStep, cache += cacheStep) {
-      PackPoint<Real, Stored> point{state,          cache,           call_.commit, call_.frozen,
-                                    call_.duration, call_.logCycles, smoothed_};
+      PackPoint<Real, Stored> point{state,        cache,          int(law.stateSize), call_.commit,
+                                    call_.frozen, call_.duration, call_.logCycles,    smoothed_};
       const int samples[3] = {withoutAxis(index, 0), withoutAxis(index, 1), withoutAxis(index, 2)};
       // The same point of a later block.
-      for (size_t at = 0; at < stateStep; at += 64 / sizeof(Stored))
+      for (size_t at = 0; (!Varies || Kernel::readsGradient) && at < stateStep;
+           at += 64 / sizeof(Stored))
         prefetch(state + at + 2 * size_t(points) * stateStep);
       T change[9];
       VOXHOM_UNROLL
@@ -129,6 +155,10 @@ class Band {
       }
       if constexpr (Varies)
         Kernel::vary(constants, point, change);
+      else if constexpr (std::is_same_v<Kernel, PolymerKernel>)
+        Kernel::respond(step, point);
+      else if (canSwell<Kernel> && law.swells)
+        respondSwollen<Kernel>(constants, step, point);
       else
         Kernel::respond(constants, point);
       VOXHOM_UNROLL
@@ -140,6 +170,7 @@ class Band {
       energy += point.energy;
       dissipation += point.dissipation;
       heat += point.heat;
+      heatByTemperature += point.heatByTemperature;
     }
     VOXHOM_UNROLL
     for (int i = 0; i < 9; i++) sums_[i] += pack.inUse(totalOf(stresses_, i));
@@ -147,6 +178,7 @@ class Band {
     sums_[10] += pack.inUse(energy);
     sums_[11] += pack.inUse(dissipation);
     sums_[12] += pack.inUse(heat);
+    sums_[13] += pack.inUse(heatByTemperature);
   }
 
   // Samples that no point reaches stay zero.

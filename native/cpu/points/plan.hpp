@@ -19,13 +19,17 @@ enum class LawKind {
   neoHooke,
   saintVenantKirchhoff,
   fatigue,
-  mazars
+  mazars,
+  polymer
 };
 
 struct PointLaw {
   LawKind kind;
   size_t stateSize, cacheSize;
   double constants[maxLawConstants];
+  // Whether it has a free strain, and where its constants of the step start.
+  bool swells = false;
+  size_t stepStart = 0;
 };
 
 // With its state frozen, a plastic law is elastic.
@@ -55,7 +59,7 @@ struct PointPlan {
   std::vector<PointBlock> blocks;
   std::vector<int32_t> voxels;
   std::vector<uint32_t> bandStarts;
-  size_t stateLength, cacheLength;
+  size_t stateLength, cacheLength, stepLength;
 
   size_t voxelCount() const { return size_t(grid[0]) * size_t(grid[1]) * size_t(grid[2]); }
   int points() const { return pattern == Pattern::finiteElement ? 1 << dimension : 1; }

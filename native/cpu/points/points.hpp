@@ -11,6 +11,8 @@ struct PointCall {
   const double* u;
   double mean[9];
   double duration, logCycles;
+  // Of all laws, one after another.
+  const double* stepConstants;
   // If not null: the nonlocal variable of each voxel.
   const double* smoothed;
   // If there is a direction, the call gives the change of the forces along it.
@@ -23,8 +25,9 @@ struct PointCall {
   double* means;
 };
 
-// The stress, then stress : stress (or stress : change), the energy, the dissipation and the heat.
-using PointSums = std::array<double, 13>;
+// The stress, then stress : stress (or stress : change), the energy, the dissipation, the heat, and
+// its derivative by the temperature.
+using PointSums = std::array<double, 14>;
 
 using BandKernel = void (*)(const PointPlan& plan, const PointCall& call, size_t band,
                             PointSums& sums);
