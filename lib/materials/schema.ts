@@ -102,7 +102,7 @@ const propertiesSchema = keys({
       "Of the fibres, for a fatigue database: a diagonal, a matrix, or the name of a mesh's element data",
     ),
   phases: z
-    .record(label, plainSchema)
+    .record(label, z.union([z.literal('void'), plainSchema]))
     .optional()
     .describe('Other materials for the labels of a material network'),
   model: z

@@ -22,7 +22,7 @@ test('unequal voxels, two rates and an initial damage are reproduced, with a war
     tests: [load({ xy: 1e8 }), load({ zz: -1e8 })],
     output: { model: 'three.json' },
   });
-  expect(Math.max(errors.strain, errors.energy)).toBeLessThan(1e-4);
+  expect(Math.max(errors.strain, errors.energy, errors.dissipatedEnergy)).toBeLessThan(1e-4);
   const warningsAt = (xx) =>
     solve({ analysis: 'loading', materials: { 0: { model: 'three.json' } }, load: load({ xx }) })
       .warnings;
@@ -49,7 +49,7 @@ test('a porous cell is reproduced, on a mixed load too', () => {
 });
 
 test('a cell of one phase has no stress modes, and follows the closed form', () => {
-  const { sizes, errors } = solve({
+  const { sizes, errors, leastDamage } = solve({
     ...job,
     cell: { grid: [2, 1, 1], labels: [0, 0] },
     output: { model: 'one.json' },
@@ -58,8 +58,14 @@ test('a cell of one phase has no stress modes, and follows the closed form', () 
     analysis: 'loading',
     materials: { 0: { model: 'one.json' } },
     load: load({ xx: 6e7 }),
+    solver: { tolerance: 1e-10 },
   });
   expect(errors.dissipatedEnergy).toBeLessThan(1e-5);
+  // At a constant stress, half of the work on the growing strain is dissipated.
+  const drive = 36e14 / 5.4e9;
+  expect(steps[1].dissipatedEnergy / (1.5e-8 * drive * 6 * drive)).toBeCloseTo(1, 6);
+  // After the first of two steps under a normal stress.
+  expect(leastDamage).toBeCloseTo((1.5e-8 * 1e16 * 3) / 5.4e9, 6);
   expect(sizes).toEqual({ cells: 1, stressModes: 0, damageModes: 1 });
   expect(steps[1].strain.xx).toBeCloseTo((6e7 / 2.7e9) * (1 + (1.5e-8 * 36e14 * 6) / 5.4e9), 7);
 });

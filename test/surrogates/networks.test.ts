@@ -50,6 +50,19 @@ test('its phases can be changed without training, with a warning past the contra
   ]);
 });
 
+test('a network of solid and void carries, along its layers, the stress of the solid alone', () => {
+  const output = { model: 'porous.json' };
+  solve({ ...job, materials: { ...materials, 7: 'void' }, tests: [], output });
+  const { steps } = follow({ materials: { 0: output } }, [
+    { steps: 4, strain: { xx: 0.05, yy: 0, xy: 0, yz: 0 } },
+  ]);
+  const solid = (4e7 + 1e8 * 0.05) / (1 + 1e8 / 3e9);
+  expect(Math.abs(steps[3].stress.xx / ((2 / 3) * solid) - 1)).toBeLessThan(1e-2);
+  expect(
+    errorOf(() => follow({ materials: { 0: { ...output, phases: materials } } })).message,
+  ).toMatch(/a void for label 7/);
+});
+
 test('a model file never loads the code that it names', () => {
   folder.file(
     'law.js',
@@ -63,7 +76,12 @@ test('a model file never loads the code that it names', () => {
 });
 
 test.each([
-  [() => solve({ ...job, materials: { ...materials, 7: 'void' } }), /no void/],
+  [() => follow({ materials: { 0: { model, phases: { 2: 'void' } } } }), /without a void/],
+  [
+    () => solve({ ...job, materials: { ...materials, 7: 'void' }, contrast: [1, 2] }),
+    /no contrast/,
+  ],
+  [() => solve({ ...job, materials: { default: 'void' } }), /both phases are void/],
   [() => solve({ ...job, cell: { ...cell, grid: [1, 3] } }), /3D cell/],
   [() => solve({ ...job, cell: { ...cell, labels: [1, 2, 7] } }), /two phases/],
   [() => solve({ ...job, units: 3 }), /takes only samples/],

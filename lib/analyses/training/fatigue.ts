@@ -3,13 +3,19 @@ import { selectDense } from '../../backends/dense/select';
 import { refuseKey } from '../../errors';
 import type { VoxelCell } from '../../geometry/voxel-cell';
 import { elasticLaw } from '../../materials/elastic';
+import { pointOf } from '../../materials/laws/law';
 import { refuseMaterial } from '../../materials/schema';
 import { mapMaterials } from '../../materials/table';
 import { dot, inverse, type Matrix, vectorOf } from '../../math/matrix';
 import { lameStiffness, voigtIndex, voigtNames, voigtPairs } from '../../math/voigt';
 import { nodesOf, principalValuesOf } from '../../surrogates/fatigue/database';
-import type { ReducedCell } from '../../surrogates/fatigue/law';
-import { type FatiguePhase, reduce, type Snapshots } from '../../surrogates/fatigue/reduce';
+import { type ReducedCell, reducedLaw } from '../../surrogates/fatigue/law';
+import {
+  type FatiguePhase,
+  leastDamageOf,
+  reduce,
+  type Snapshots,
+} from '../../surrogates/fatigue/reduce';
 import type { Context } from '../common/analysis';
 import { phaseMaker } from '../loading/laws';
 import { openNonlinear } from '../loading/open';
@@ -54,7 +60,7 @@ function reduceCell(
   voxels: VoxelCell,
   course: Course,
   context: Context,
-): Pick<Fit, 'solver'> & { cell: ReducedCell } {
+): Pick<Fit, 'solver' | 'leastDamage'> & { cell: ReducedCell } {
   const { phases, loads, logCycles, steps, modes } = course;
   const total = loads.length * (steps + 1);
   const checkpoint = (): void => context.checkpoint();
@@ -74,6 +80,7 @@ function reduceCell(
     errorEstimate: 0,
     precision: cell.setup.precision,
   };
+  const strains: Matrix[] = loads.map(() => []);
   loads.forEach((load, loadCase) => {
     cell.restore(virgin);
     for (let step = 0; step <= steps; step++) {
@@ -95,6 +102,11 @@ function reduceCell(
       cell.commit();
       solver.iterations[loadCase] += found.iterations;
       solver.errorEstimate = Math.max(solver.errorEstimate, found.residual);
+      const { gradient } = found;
+      if (step > 0)
+        strains[loadCase].push(
+          voigtPairs[3].map(([i, j]) => gradient[3 * i + j] + (i === j ? 0 : gradient[3 * j + i])),
+        );
       const stresses = new Float32Array(6 * count);
       voigtPairs[3].forEach(([i, j], k) => {
         const [field, mean] = [local[3 * i + j], found.stress[3 * i + j]];
@@ -117,13 +129,31 @@ function reduceCell(
   });
   const square = Math.max(...loads.map((load) => dot(load, load)));
   const { dense } = selectDense(job.solver.backend === 'ts' ? 'ts' : 'auto');
-  const reduced = reduce(snapshots, voxels.phases, phases, {
-    modes,
-    stress: Math.sqrt(square),
-    dense,
-    checkpoint,
+  const reduction = { modes, stress: Math.sqrt(square), dense, checkpoint };
+  const { damageModes, ...arrays } = reduce(snapshots, voxels.phases, phases, reduction);
+  const reduced = { ...arrays, dose: square * logCycles };
+  const amplitudes = amplitudesAlong(reduced, strains, logCycles / steps);
+  const leastDamage =
+    damageModes &&
+    leastDamageOf(amplitudes, damageModes, snapshots, voxels.phases, phases, reduction);
+  // At −1 a voxel has no compliance left, and the reduced problem need not have a solution.
+  if (leastDamage !== undefined && !(leastDamage > -0.5))
+    context.warn('The modes rebuild a damage far below zero on a training load; use more modes.');
+  return { cell: reduced, solver, leastDamage };
+}
+
+/** Those of the damage modes, after each step of each path. */
+function amplitudesAlong(cell: ReducedCell, paths: readonly Matrix[], logCycles: number): Matrix {
+  const law = reducedLaw(cell);
+  return paths.flatMap((strains) => {
+    const point = Object.assign(pointOf(law), { logCycles });
+    return strains.map((strain) => {
+      point.strain.set(strain);
+      law.update(point);
+      point.before.set(point.state);
+      return [...point.state.subarray(1)];
+    });
   });
-  return { cell: { ...reduced, dose: square * logCycles }, solver };
 }
 
 /** The jobs of the single cells of a database, and the orientation of the job's own cell. */
@@ -184,10 +214,13 @@ export const fatigue: Trainer = {
       testKeys,
       fit(solved, fitting) {
         const own = alone ? reduceCell(job, voxels, course, fitting) : undefined;
-        const reduced = solved.flatMap((one, index) => {
-          const weights = resultOf<TrainingResult>(one, `cell ${index + 1}`).model?.weights;
-          return weights?.method === 'reduced-fatigue' ? weights.cells : [];
-        });
+        const results = solved.map((one, index) =>
+          resultOf<TrainingResult>(one, `cell ${index + 1}`),
+        );
+        const reduced = results.flatMap(({ model }) =>
+          model?.weights.method === 'reduced-fatigue' ? model.weights.cells : [],
+        );
+        const least = [own, ...results].flatMap((one) => one?.leastDamage ?? []);
         if (own) reduced.push(own.cell);
         return {
           weights: { method: 'reduced-fatigue', divisions, cells: reduced },
@@ -198,6 +231,7 @@ export const fatigue: Trainer = {
           },
           range: { stress: [0, Math.sqrt(reduced[0].dose / logCycles)], logCycles: [0, logCycles] },
           history: [],
+          leastDamage: least.length > 0 ? Math.min(...least) : undefined,
           solver: own?.solver,
         };
       },

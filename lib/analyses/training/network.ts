@@ -3,31 +3,68 @@
 import { refuseKey } from '../../errors';
 import type { Properties } from '../../materials/schema';
 import { mapMaterials } from '../../materials/table';
-import { dot, type Matrix, matrixOf, weightedSum } from '../../math/matrix';
+import { dot, type Matrix, matrixOf, scale, weightedSum } from '../../math/matrix';
 import { Random } from '../../math/random';
 import { lameStiffness, stiffnessFromMandel } from '../../math/voigt';
 import { errorOf, fitTree } from '../../surrogates/networks/fit';
-import { contrastOf, requireLeafLaw } from '../../surrogates/networks/phases';
+import { contrastOf, requireLeafLaw, voidShare } from '../../surrogates/networks/phases';
 import type { ElasticityResult } from '../elasticity/types';
 import { phaseMaker } from '../loading/laws';
 import { convergedOf, fitReporter } from './data';
-import type { Trainer } from './types';
+import type { CheckedJob, Trainer, TrainingResult } from './types';
 
 const isotropic = (bulk: number, shear: number): Matrix =>
   lameStiffness(bulk - (2 * shear) / 3, shear);
 
-function drawPhases(random: Random, [least, most]: readonly number[]): Matrix[] {
-  const between = (low: number, high: number): number => low * (high / low) ** random.uniform();
+const between = (random: Random, low: number, high: number): number =>
+  low * (high / low) ** random.uniform();
+
+/** What flow takes from a stiffness of unit shear modulus. */
+function drawLoss(random: Random): Matrix {
   const any = random.direction(6);
   const deviator = any.map((value, i) => value - (i < 3 ? (any[0] + any[1] + any[2]) / 3 : 0));
   const flow = stiffnessFromMandel(
     matrixOf(6, 6, (i, j) => (deviator[i] * deviator[j]) / dot(deviator, deviator)),
   );
-  const kept = between(10 ** -1.5, 1);
-  return [
-    isotropic(between(least, most), between(least, most)),
-    weightedSum([isotropic(between(1, 10), 1), flow], [1, -2 * (1 - kept)]),
-  ];
+  return scale(flow, 2 * (1 - between(random, 10 ** -1.5, 1)));
+}
+
+const weakened = (bulk: number, loss: Matrix): Matrix =>
+  weightedSum([isotropic(bulk, 1), loss], [1, -1]);
+
+interface Sampling {
+  range: TrainingResult['range'];
+  /** The stiffer phase first. */
+  draw(random: Random): Matrix[];
+}
+
+/** Flow lowers the shear modulus and leaves the bulk modulus, so Poisson's ratio nears a half. */
+function porousSampling({ contrast }: CheckedJob): Sampling {
+  if (contrast) refuseKey('contrast', 'a cell with a void has no contrast');
+  const ratios = [1, 20];
+  return {
+    range: { poisson: ratios.map((ratio) => (3 * ratio - 2) / (6 * ratio + 2)) },
+    draw(random) {
+      const solid = weakened(between(random, ratios[0], ratios[1]), drawLoss(random));
+      return [solid, scale(isotropic(2, 1), voidShare)];
+    },
+  };
+}
+
+/** `own` is the contrast of the job's phases. */
+function solidSampling(job: CheckedJob, own: number): Sampling {
+  const { contrast = [Math.min(own, Math.max(10 ** 0.5, own / 20)), Math.max(100, 1.5 * own)] } =
+    job;
+  if (!(contrast[0] > 0 && contrast[0] <= contrast[1]))
+    refuseKey('contrast', 'expected a lower and a higher value, both above 0');
+  return {
+    range: { contrast },
+    draw(random) {
+      const loss = drawLoss(random);
+      const [bulk, shear] = [0, 1].map(() => between(random, contrast[0], contrast[1]));
+      return [isotropic(bulk, shear), weakened(between(random, 1, 10), loss)];
+    },
+  };
 }
 
 const flat = (matrix: Matrix): Float64Array => Float64Array.from(matrix.flat());
@@ -47,22 +84,25 @@ export const network: Trainer = {
         `a material network needs a cell of two phases without orientations, but this one has ${cell.labels.length}`,
       );
     const make = phaseMaker({ isothermal: true }, context);
-    const ratio = contrastOf(mapMaterials(job.materials, cell, (own) => requireLeafLaw(make(own))));
+    const laws = mapMaterials(job.materials, cell, (own) => requireLeafLaw(make(own)));
+    const solids = laws.filter((law) => law !== undefined);
+    if (solids.length === 0) refuseKey('materials', 'both phases are void');
+    const porous = solids.length === 1;
+    const ratio = porous ? (laws[0] ? Infinity : 0) : contrastOf(solids);
     const labels = ratio >= 1 ? [...cell.labels] : [...cell.labels].reverse();
-    const own = Math.max(ratio, 1 / ratio);
+    const sampling = porous ? porousSampling(job) : solidSampling(job, Math.max(ratio, 1 / ratio));
     const { samples = 200, depth = 6, epochs = 750 } = job;
-    const { contrast = [Math.min(own, Math.max(10 ** 0.5, own / 20)), Math.max(100, 1.5 * own)] } =
-      job;
-    if (!(contrast[0] > 0 && contrast[0] <= contrast[1]))
-      refuseKey('contrast', 'expected a lower and a higher value, both above 0');
     const [forData, forFit] = [0, 1].map((stream) => new Random(3 * job.seed + stream));
-    const drawn = Array.from({ length: samples }, () => drawPhases(forData, contrast));
+    const drawn = Array.from({ length: samples }, () => sampling.draw(forData));
     return {
       jobs: drawn.map((phases) => ({
         analysis: 'elasticity',
         cell: job.cell,
         materials: Object.fromEntries(
-          phases.map((stiffness, phase) => [labels[phase], { stiffness }]),
+          phases.map((stiffness, phase) => [
+            labels[phase],
+            porous && phase === 1 ? 'void' : { stiffness },
+          ]),
         ),
         // No network comes closer than this.
         solver: { ...job.solver, tolerance: Math.max(job.solver.tolerance, 1e-4) },
@@ -83,7 +123,7 @@ export const network: Trainer = {
         return {
           weights: { method: 'material-network', labels, leaves, nodes },
           sizes: { samples: data.length, depth, leaves: leaves.length },
-          range: { contrast },
+          range: sampling.range,
           history,
           validationError:
             unseen.reduce((sum, sample) => sum + errorOf(tree, sample), 0) / unseen.length,

@@ -20,7 +20,7 @@ function errorTable({ tests, errors }: TrainingResult): {
   };
 }
 
-function facts({ method, sizes, range, validationError }: TrainingResult): string[][] {
+function facts({ method, sizes, range, validationError, leastDamage }: TrainingResult): string[][] {
   return [
     ['method', method],
     ...Object.entries(sizes).map(([name, size]) => [wordsOf(name).toLowerCase(), String(size)]),
@@ -31,6 +31,7 @@ function facts({ method, sizes, range, validationError }: TrainingResult): strin
     ...(validationError === undefined
       ? []
       : [['error on unseen samples', `${formatNumber(100 * validationError, 3)} %`]]),
+    ...(leastDamage === undefined ? [] : [['least rebuilt damage', formatNumber(leastDamage, 2)]]),
   ];
 }
 

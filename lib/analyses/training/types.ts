@@ -101,6 +101,8 @@ export interface TrainingResult extends ResultBase {
   history: number[];
   /** On samples that the fit did not see. */
   validationError?: number;
+  /** In fatigue: of any voxel, as the modes rebuild it on the training loads. The model is well posed above −1. */
+  leastDamage?: number;
   tests: TestPath[];
   /** The largest of the tests. */
   errors: Model['errors'];
@@ -114,7 +116,7 @@ export type Solved =
 
 export interface Fit extends Pick<
   TrainingResult,
-  'sizes' | 'range' | 'history' | 'validationError'
+  'sizes' | 'range' | 'history' | 'validationError' | 'leastDamage'
 > {
   weights: Weights;
   /** Of cell solves that the fit made itself. */

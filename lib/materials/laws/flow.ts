@@ -36,41 +36,47 @@ export class Flow {
   rateExponent = 1;
 
   increment = 0;
+  /** The power-law hardening and the overstress, at the new p. */
+  power = 0;
   overstress = 0;
   /** dq / dΔp */
   slope = 0;
 
-  power(plastic: number): number {
-    return this.modulus && this.modulus * plastic ** this.exponent;
-  }
-
   solve(trial: number, stiffness: number, plastic: number, duration: number): void {
     const { yieldStress, linear, viscosity, exponent, rateExponent } = this;
     const room = trial - yieldStress - linear * plastic;
-    const excess = room - this.power(plastic);
+    const excess = room - (this.power = this.powerAt(plastic));
     this.increment = this.overstress = 0;
     this.slope = stiffness + linear;
     if (!(excess > 0) || (viscosity > 0 && duration === 0)) return;
-    let increment = excess / this.slope;
-    if (this.modulus > 0 || viscosity > 0) {
-      const unit = (yieldStress * duration) / viscosity;
-      if (viscosity > 0)
-        increment = Math.min(increment, unit * (excess / yieldStress) ** rateExponent);
-      // Slopes are infinite at zero, but each term is convex in ln Δp: Newton falls monotonically.
-      for (let round = 0; round < 500 && increment > 1e-200; round++) {
-        const power = this.power(plastic + increment);
-        this.overstress = viscosity && yieldStress * (increment / unit) ** (1 / rateExponent);
-        this.slope =
-          stiffness +
-          linear +
-          (exponent * power) / (plastic + increment) +
-          this.overstress / (rateExponent * increment);
-        const residual = room - (stiffness + linear) * increment - power - this.overstress;
-        if (residual > -1e-14 * trial) break;
-        increment *= Math.exp(residual / (this.slope * increment));
-      }
+    this.increment = excess / this.slope;
+    if (this.modulus === 0 && viscosity === 0) return;
+    const logUnit = Math.log((yieldStress * duration) / viscosity);
+    let logSize = Math.log(this.increment);
+    if (viscosity > 0)
+      logSize = Math.min(logSize, logUnit + rateExponent * Math.log(excess / yieldStress));
+    // Slopes are infinite at zero, but each term is convex in ln Δp: Newton falls monotonically.
+    for (let round = 0; round < 500; round++) {
+      const size = (this.increment = logSize > -600 ? Math.exp(logSize) : 0);
+      this.power = this.powerAt(plastic + size);
+      this.overstress =
+        size && viscosity && yieldStress * Math.exp((logSize - logUnit) / rateExponent);
+      if (size === 0) return;
+      this.slope =
+        stiffness +
+        linear +
+        (exponent * this.power) / (plastic + size) +
+        this.overstress / (rateExponent * size);
+      const residual = room - (stiffness + linear) * size - this.power - this.overstress;
+      const next = logSize + residual / (this.slope * size);
+      if (!(residual < -1e-14 * trial && next < logSize && logSize > -460)) return;
+      logSize = next;
     }
-    this.increment = increment;
+  }
+
+  /** The operator ** is slower. */
+  private powerAt(plastic: number): number {
+    return this.modulus && this.modulus * Math.exp(this.exponent * Math.log(plastic));
   }
 }
 

@@ -69,8 +69,7 @@ export function j2Law(constants: FlowConstants & { linear: number; kinematic: nu
       const heating =
         increment && ((yieldStress + overstress * (1 + 1 / rateExponent)) * 2 * shear) / slope;
       let energy =
-        (bulk * trace * trace + linear * total * total) / 2 +
-        (flow.power(total) * total) / (1 + exponent);
+        (bulk * trace * trace + linear * total * total) / 2 + (flow.power * total) / (1 + exponent);
       for (let i = 0; i < 6; i++) {
         normal[i] = increment && normal[i] / length;
         const flowed = rootOfThreeHalves * increment * normal[i];

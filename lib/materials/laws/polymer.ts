@@ -172,7 +172,7 @@ class Polymer {
     flow.solve(rootOfThreeHalves * length, 3 * shear, before[0], point.duration);
     const { increment, overstress, slope, yieldStress } = flow;
     const total = (state[0] = before[0] + increment);
-    const hardening = flow.power(total);
+    const hardening = flow.power;
     const overstressRate =
       -overstress * (softening.yield + (softening.viscosity - softening.yield) / rateExponent);
     const along = increment && dot(normal, trialRate) / length;

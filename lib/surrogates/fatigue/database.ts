@@ -10,7 +10,8 @@ import { cross } from '../../math/rotation';
 import { keys } from '../../schema';
 import * as z from '../../zod';
 import { rangeVariable } from '../models/range';
-import { packedSize, type ReducedCell, reducedCellSchema, reducedLaw } from './law';
+import { packedSize } from './equations';
+import { type ReducedCell, reducedCellSchema, reducedLaw } from './law';
 
 export const fatigueSchema = keys({
   method: z.literal('reduced-fatigue'),

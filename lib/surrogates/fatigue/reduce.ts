@@ -4,7 +4,8 @@ import type { Dense, Tensor } from '../../backends/dense/types';
 import { symmetricEigen } from '../../math/eigen';
 import { type Matrix, matrixOf } from '../../math/matrix';
 import type { PhaseArray } from '../../math/grid';
-import { packedSize, type ReducedCell } from './law';
+import { packedSize } from './equations';
+import type { ReducedCell } from './law';
 
 export interface Snapshots {
   /** A void cannot carry a uniform stress, so with voids the elastic fields of the six unit stresses take its place. */
@@ -83,7 +84,7 @@ export function reduce(
   phaseOf: PhaseArray,
   phases: readonly FatiguePhase[],
   { modes: most, stress, dense, checkpoint }: Reduction,
-): Omit<ReducedCell, 'dose'> {
+): Omit<ReducedCell, 'dose'> & { damageModes?: Tensor } {
   const voxels = phaseOf.length;
   const forStress = modesOf(stresses, { voxels, most, floor: stress ** 2 }, dense, checkpoint);
   const forDamage = modesOf(damages, { voxels, most, floor: 0 }, dense, checkpoint);
@@ -131,8 +132,33 @@ export function reduce(
   }
   return {
     size,
+    damageModes: forDamage,
     compliances: matrixOf(count, packed, (a, at) =>
       Number(sums.data[a * packed + at].toPrecision(12)),
     ),
   };
+}
+
+/** The least damage of any voxel, as the modes rebuild it from each row of `amplitudes`. */
+export function leastDamageOf(
+  amplitudes: Matrix,
+  damageModes: Tensor,
+  { damages }: Snapshots,
+  phaseOf: PhaseArray,
+  phases: readonly FatiguePhase[],
+  { dense, checkpoint }: Reduction,
+): number {
+  const states = zeros([amplitudes.length, damageModes.shape[0]]);
+  states.data.set(amplitudes.flat());
+  const rows = dense.multiply(states, damageModes);
+  let least = Infinity;
+  for (let start = 0; start < phaseOf.length; start += voxelsInBlock) {
+    checkpoint();
+    const length = Math.min(voxelsInBlock, phaseOf.length - start);
+    dense.multiply(rows, blockOf(damages, start, length)).data.forEach((growth, at) => {
+      const { rate, initialDamage } = phases[phaseOf[start + (at % length)]];
+      least = Math.min(least, initialDamage + Math.sqrt(rate) * growth);
+    });
+  }
+  return least;
 }

@@ -9,7 +9,7 @@ import { type Material, type Properties, refuseMaterial } from '../../materials/
 import { fatigueModelLaw } from '../fatigue/database';
 import { hdmrLaw } from '../hdmr/law';
 import { networkLaw } from '../networks/law';
-import { contrastOf, requireLeafLaw } from '../networks/phases';
+import { contrastOf, poreLaw, requireLeafLaw } from '../networks/phases';
 import type { Model } from './file';
 
 export interface ModelSetting {
@@ -37,7 +37,7 @@ function phaseLaws(
   );
   if (stray)
     refuseMaterial('phases', `this model has the labels ${formatList(labels)}, but not ${stray}`);
-  const laws = labels.map((label) =>
+  const [first, second] = labels.map((label) =>
     atKey(['phases', String(label)], () => {
       const given = (phases[label] ?? phases.default) as Material | undefined;
       const recorded = model.materials[label] ?? model.materials.default ?? 'void';
@@ -50,6 +50,16 @@ function phaseLaws(
       return requireLeafLaw(setting.lawOf(given ?? recorded));
     }),
   );
+  // A porous cell has this range in place of a contrast.
+  const porous = model.range.poisson !== undefined;
+  if (!first || porous !== !second)
+    refuseMaterial(
+      'phases',
+      porous
+        ? `this model was trained with a solid for label ${labels[0]}, and a void for label ${labels[1]}`
+        : 'this model was trained without a void; train it again with one',
+    );
+  const laws = [first, second ?? poreLaw(first)];
   const [contrast, [least, most] = []] = [contrastOf(laws), model.range.contrast];
   if (contrast < 0.99 * least || contrast > 1.01 * most)
     setting.warn(

@@ -31,18 +31,18 @@ function fibres(side: number, fraction: number): TrainingJob['cell'] {
   };
 }
 
-/** The median processor time of one update with its tangents, along the strains of `steps`. */
+/** The median time of one update with its tangents, along the strains of `steps`, once it is compiled. */
 function stepSeconds(law: Law, steps: LoadingResult['steps'], clock: object): number {
-  const rounds = vectorOf(15, () => {
+  const rounds = vectorOf(100, () => {
     const point = Object.assign(pointOf(law), clock);
-    const started = process.cpuUsage();
+    const started = performance.now();
     for (const { strain, temperature } of steps) {
       point.strain.set(Object.values(strain).map((value, i) => (i < 3 ? value : 2 * value)));
       point.temperature = temperature;
       law.update(point);
       point.before.set(point.state);
     }
-    return process.cpuUsage(started).user / 1e6 / steps.length;
+    return (performance.now() - started) / 1000 / steps.length;
   });
   return median(rounds);
 }
@@ -110,14 +110,17 @@ function fatigueRows(side: number): Row[] {
   return withModel(
     { ...cell, method: 'reduced-fatigue', stress: 100, tests: [load] },
     (model, { errors, tests }) => {
-      const { steps } = follow({ materials: { 0: { model } }, load });
-      const seconds = stepSeconds(lawOfModel(model), steps, { logCycles: 0.6 });
+      const runs = Array.from({ length: 15 }, () => follow({ materials: { 0: { model } }, load }));
+      const seconds = stepSeconds(lawOfModel(model), runs[0].steps, { logCycles: 0.6 });
+      const path = median(runs.map(({ solver }) => solver.seconds));
       // The cell also solves the first cycle.
       const full = tests[0].seconds.cell / 11;
       return [
         atMost('error of the strain', errors.strain, 1e-3),
         reported('milliseconds a step', 1000 * seconds),
-        (side < 64 ? reported : atLeast)('times faster', full / seconds, 1000),
+        reported('milliseconds a step of the cell', 1000 * full),
+        (side < 64 ? reported : atLeast)('times faster, a step', full / seconds, 1000),
+        reported('times faster, a whole loading job', tests[0].seconds.cell / path),
       ];
     },
   );

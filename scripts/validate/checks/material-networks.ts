@@ -1,21 +1,26 @@
 // The networks of Gajek, Schneider and Böhlke (2021), against an independent solver and the full field.
-import { type Material, runSync, type TrainingResult } from '../../../lib';
+import { type Material, runSync } from '../../../lib';
 import { elasticLaw } from '../../../lib/materials/elastic';
 import { lawOf } from '../../../lib/materials/laws';
 import { initialStiffness, type Law, pointOf } from '../../../lib/materials/laws/law';
 import { dot, type Matrix, matrixOf, vectorOf } from '../../../lib/math/matrix';
 import { Random } from '../../../lib/math/random';
 import { stiffnessToMandel } from '../../../lib/math/voigt';
-import { writeModel } from '../../../lib/surrogates/models/file';
+import { readModel, writeModel } from '../../../lib/surrogates/models/file';
 import { networkLaw } from '../../../lib/surrogates/networks/law';
 import { Tree } from '../../../lib/surrogates/networks/tree';
-import { atMost, type Check, near, nearTensor, type Row } from '../check';
+import { atMost, type Check, near, nearTensor, reported, type Row } from '../check';
 import { glass, polyamide } from '../nonlinear-materials';
-import { brick, longFibre, withFile } from '../parts';
+import { brick, longFibre, withFile, withModel } from '../parts';
 import { tangentErrors } from '../tangents';
 
 const start = 293.15;
 const soft = { young: 1500, poisson: 0.42 };
+const fibreJob = {
+  cell: longFibre,
+  materials: { 0: polyamide, 1: glass },
+  solver: { discretization: 'spectral' },
+} as const;
 const lawsOf = (...materials: Material[]): Law[] => materials.map((own) => lawOf(own) as Law);
 const elastic = [glass, soft].map((own) => Float64Array.from(elasticLaw(own, 3).moduli.flat()));
 const stiffnessOf = (tree: Tree): Matrix =>
@@ -113,31 +118,76 @@ function onlineRows(): Row[] {
   });
 }
 
+/** The largest error of each figure of a cycle, over its peak: the paper's (5.12) and (5.13). */
+function cyclicErrors(model: string, name: string, amplitude: number): number[] {
+  const load = [{ cycles: 100, steps: 20, duration: 0.1, stress: { [name]: amplitude } }];
+  const [ours, full] = [{ materials: { 0: { model } } }, fibreJob].map((own) =>
+    (runSync({ analysis: 'loading', ...own, adiabatic: true, load }).cycles ?? []).map((cycle) => [
+      cycle.strainAmplitude[name],
+      cycle.meanTemperature - start,
+      cycle.dissipatedEnergy,
+    ]),
+  );
+  return [0, 1, 2].map(
+    (k) =>
+      Math.max(...full.map((own, cycle) => Math.abs(ours[cycle][k] - own[k]))) /
+      Math.max(...full.map((own) => Math.abs(own[k]))),
+  );
+}
+
 function trainingRows(): Row[] {
-  const {
-    validationError = NaN,
-    errors,
-    model,
-  }: TrainingResult = runSync({
-    analysis: 'training',
-    method: 'material-network',
-    cell: longFibre,
-    materials: { 0: polyamide, 1: glass },
-    solver: { discretization: 'spectral' },
+  return withModel(
+    { method: 'material-network', ...fibreJob },
+    (model, { validationError = NaN, errors }) => {
+      const { weights } = readModel(model);
+      const leaves = weights.method === 'material-network' ? weights.leaves : [];
+      const fibre = leaves.reduce((sum, { phase, weight }) => sum + (1 - phase) * weight, 0);
+      const cyclic = [cyclicErrors(model, 'xx', 80), cyclicErrors(model, 'yy', 40)];
+      return [
+        atMost('row 9, mean error on unseen samples', validationError, 6e-3),
+        near('row 9, weight of the fibre', fibre, 0.1644, 0.002, 1),
+        ...['stress', 'temperature', 'dissipation'].map((name) =>
+          atMost(`row 10, ${name}`, errors[name], 0.05),
+        ),
+        ...Object.entries({ amplitude: 0.0043, warming: 0.0232, energy: 0.0241 }).map(
+          ([name, theirs], k) =>
+            reported(
+              `row 14 on this cell, ${name} in 100 cycles`,
+              Math.max(...cyclic.map((own) => own[k])),
+              theirs,
+            ),
+        ),
+      ];
+    },
+  );
+}
+
+/** The paper's cell, at 5 voxels a diameter. */
+function conductionRows(): Row[] {
+  const { conductivity } = runSync({
+    analysis: 'conduction',
+    cell: {
+      grid: [192, 192, 192],
+      size: [384, 384, 384],
+      generate: {
+        type: 'fibres',
+        length: 200,
+        diameter: 10,
+        fraction: 0.16,
+        orientationTensor: [0.8, 0.1, 0.1],
+        seed: 1,
+      },
+    },
+    materials: { 0: { conductivity: 0.27 }, 1: { conductivity: 0.93 } },
   });
-  const leaves = model?.weights.method === 'material-network' ? model.weights.leaves : [];
-  const fibre = leaves.reduce((sum, { phase, weight }) => sum + (1 - phase) * weight, 0);
-  return [
-    atMost('row 9, mean error on unseen samples', validationError, 6e-3),
-    near('row 9, weight of the fibre', fibre, 0.1644, 0.002, 1),
-    ...['stress', 'temperature', 'dissipation'].map((name) =>
-      atMost(`row 10, ${name}`, errors[name], 0.05),
-    ),
-  ];
+  return [0.361, 0.33, 0.33].map((expected, i) =>
+    near(`row 13, κ${i + 1}${i + 1}`, conductivity[i][i], expected, 0.03),
+  );
 }
 
 export const checks: Check[] = [
   { topic: 'deep-material-networks', name: 'tree: linear map', quick: true, run: linearRows },
   { topic: 'deep-material-networks', name: 'tree: online solve', quick: true, run: onlineRows },
   { topic: 'deep-material-networks', name: 'tree: training', run: trainingRows },
+  { topic: 'deep-material-networks', name: 'conduction of short fibres', run: conductionRows },
 ];

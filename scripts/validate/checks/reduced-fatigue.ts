@@ -1,5 +1,6 @@
 // The reduced model of Magino et al. (2021), against the full field and closed forms.
 import { type LoadingJob, type LoadingStep, runSync, type TrainingJob } from '../../../lib';
+import { median } from '../../../lib/job/benchmark';
 import { pointOf } from '../../../lib/materials/laws/law';
 import { inverse } from '../../../lib/math/matrix';
 import { nodesOf, principalValuesOf, weightsAt } from '../../../lib/surrogates/fatigue/database';
@@ -51,26 +52,30 @@ function fibreRows(): Row[] {
   ] as Stress[];
   const full = loads.map((stress) => follow({ cell: shortFibre, solver }, stress));
   return [6, 15].flatMap((modes) =>
-    withModel({ ...training, cell: shortFibre, solver, modes, tests: [] }, (model) => {
-      const point = { materials: { 0: { model } }, solver: { tolerance: 1e-10 } };
-      const errors = loads.map((stress, index) => errorOf(follow(point, stress), full[index]));
-      const trained = Math.max(...errors.slice(0, 6));
-      if (modes === 6) return [atMost('row 6', trained, 1e-2)];
-      const { stiffness = [], stiffnessLoss = NaN } = follow(
-        { ...point, stiffness: true },
-        loads[0],
-      )[10];
-      return [
-        atMost('row 7', trained, 1.8e-4),
-        atMost('row 8, 20 MPa', errors[6], 1e-4),
-        atLeast('row 8, 500 MPa', errors[7], 1e-2),
-        atMost('row 8, 500 MPa', errors[7], 0.2),
-        atMost('row 9', errors[8], 1.5e-2),
-        near('row 5, E1', 1 / inverse(stiffness)[0][0], 7024.6, 1e-3),
-        near('row 5, E2', 1 / inverse(stiffness)[1][1], 4145.0, 1e-3),
-        near('row 5, stiffness loss', stiffnessLoss, 0.1703, 1e-3),
-      ];
-    }),
+    withModel(
+      { ...training, cell: shortFibre, solver, modes, tests: [] },
+      (model, { leastDamage = NaN }) => {
+        const point = { materials: { 0: { model } }, solver: { tolerance: 1e-10 } };
+        const errors = loads.map((stress, index) => errorOf(follow(point, stress), full[index]));
+        const trained = Math.max(...errors.slice(0, 6));
+        if (modes === 6) return [atMost('row 6', trained, 1e-2)];
+        const { stiffness = [], stiffnessLoss = NaN } = follow(
+          { ...point, stiffness: true },
+          loads[0],
+        )[10];
+        return [
+          atMost('row 7', trained, 1.8e-4),
+          atLeast('row 7, least rebuilt damage', leastDamage, -3.5e-4),
+          atMost('row 8, 20 MPa', errors[6], 1e-4),
+          atLeast('row 8, 500 MPa', errors[7], 1e-2),
+          atMost('row 8, 500 MPa', errors[7], 0.2),
+          atMost('row 9', errors[8], 1.5e-2),
+          near('row 5, E1', 1 / inverse(stiffness)[0][0], 7024.6, 1e-3),
+          near('row 5, E2', 1 / inverse(stiffness)[1][1], 4145.0, 1e-3),
+          near('row 5, stiffness loss', stiffnessLoss, 0.1703, 1e-3),
+        ];
+      },
+    ),
   );
 }
 
@@ -109,33 +114,75 @@ function laminateRows(): Row[] {
   });
 }
 
-/** The paper's bound is for 384³ voxels and hundreds of fibres. */
+const fibreCell = (
+  side: number,
+  diameter: number,
+  length: number,
+  orientationTensor: number[],
+): NonNullable<LoadingJob['cell']> => ({
+  grid: [side, side, side],
+  voxelSize: 1,
+  generate: { type: 'fibres', length, diameter, fraction: 0.178, orientationTensor, seed: 1 },
+});
+
+/** The paper's bound is for 384³ voxels and thousands of fibres; these cells have about 120. */
 function databaseRows(): Row[] {
-  const orientationTensor = [0.77, 0.213, 0.017];
-  const { errors } = runSync({
-    analysis: 'training',
+  const solver = { discretization: 'staggered', tolerance: 1e-4 } as const;
+  const cellOf = (node: number[]): NonNullable<LoadingJob['cell']> =>
+    fibreCell(48, 3, 24, principalValuesOf(node));
+  const centroids = [3, 2].flatMap((sum) =>
+    nodesOf(sum).map((node) => node.map((value) => value + (4 - sum) / 3)),
+  );
+  const job = {
     ...training,
-    cell: {
-      grid: [20, 20, 20],
-      voxelSize: 1,
-      generate: {
-        type: 'fibres',
-        length: 9,
-        diameter: 2.5,
-        fraction: 0.12,
-        orientationTensor,
-        seed: 1,
-      },
-    },
-    orientations: 2,
+    cell: cellOf([1, 1, 1]),
+    solver,
+    orientations: 4,
     steps: 3,
-    solver: { tolerance: 1e-4 },
+    tests: [],
+  };
+  return withModel(job, (model) => {
+    const errors = centroids.flatMap((node) =>
+      ['xx', 'yy', 'xy'].map((name) => {
+        const load = [{ steps: 3, logCycles: 6, stress: { [name]: 100 } }];
+        const point = { 0: { model, orientationTensor: principalValuesOf(node) } };
+        return errorOf(
+          follow({ materials: point, load }, {}),
+          follow({ cell: cellOf(node), solver, load }, {}),
+        );
+      }),
+    );
+    return [
+      reported('row 13, median error at the 16 centroids', median(errors)),
+      atMost('row 13, largest error', Math.max(...errors), 0.05),
+    ];
   });
-  return [reported('row 13 at 20³ and 6 orientations, error of the strain', errors.strain, 0.05)];
+}
+
+/** The paper's fibres and fraction, at 4 voxels a diameter in place of 6.4, and with no gap. */
+function isotropicRows(): Row[] {
+  const { steps, fields } = runSync({
+    analysis: 'loading',
+    cell: fibreCell(120, 4, 100, [1 / 3, 1 / 3, 1 / 3]),
+    materials,
+    load: [{ stress: { xx: 100 } }, { hold: true, steps: 7, logCycles: 7 }],
+    solver: { discretization: 'staggered', tolerance: 1e-4 },
+    output: { returnFields: true },
+  });
+  const damage = fields?.damage as Float64Array;
+  return [
+    reported('row 14, loss of E1', 1 - steps[0].strain.xx / steps[7].strain.xx, 0.1),
+    reported(
+      'row 14, largest damage',
+      damage.reduce((a, b) => Math.max(a, b)),
+      0.5,
+    ),
+  ];
 }
 
 export const checks: Check[] = [
   { topic: 'fatigue', name: 'reduced: a laminate', quick: true, run: laminateRows },
   { topic: 'fatigue', name: 'reduced: a short fibre', run: fibreRows },
   { topic: 'fatigue', name: 'reduced: a database', run: databaseRows },
+  { topic: 'fatigue', name: 'isotropic fibres', run: isotropicRows },
 ];
