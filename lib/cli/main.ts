@@ -8,7 +8,7 @@ import { withImageFlags } from './image-flags';
 import type { InitFlags } from './init';
 import type { InspectFlags } from './inspect';
 import type { RunFlags } from './run';
-import { addServiceCommands } from './service-flags';
+import { addServiceCommands, withOutputFlags } from './service-flags';
 
 const { version } = require('../../package.json') as { version: string };
 
@@ -23,8 +23,7 @@ function defineProgram(): Command {
     .version(version)
     .showSuggestionAfterError()
     .exitOverride();
-  program
-    .command('run')
+  withOutputFlags(program.command('run'))
     .description('solve a job and print a summary')
     .argument('<job>', 'a YAML or JSON file')
     .option('--json', 'print the result as JSON instead')
@@ -35,9 +34,6 @@ function defineProgram(): Command {
     .option('--tolerance <error>', 'of the effective tensor', numeric)
     .option('--discretization <name>', 'in place of that of the job')
     .option('--fields <file>', 'write the local fields there')
-    .option('--report <file>', 'write an HTML report there')
-    .option('--tables <file>', "write the report's tables there, as CSV")
-    .option('--result <file>', 'write the result there, as JSON')
     .action((file: string, flags: RunFlags) =>
       (require('./run') as typeof import('./run')).runCommand(file, flags),
     );

@@ -75,17 +75,23 @@ export function cancelOnSignals(): AbortSignal {
   return controller.signal;
 }
 
+/** The files that flags name start from the working directory, not from the job's. */
+export function outputsOf(flags: Record<string, string | undefined>): Record<string, string> {
+  return Object.fromEntries(
+    Object.entries(flags).flatMap(([key, path]) =>
+      path === undefined ? [] : [[key, resolve(path)]],
+    ),
+  );
+}
+
 export async function runCommand(
   file: string,
   { json, quiet, fields, report, tables, result, ...solver }: RunFlags,
 ): Promise<void> {
-  const paths = Object.entries({ fields, report, tables, result }).flatMap(([key, path]) =>
-    path === undefined ? [] : [[key, resolve(path)] as const],
-  );
   const request = {
     job: file,
     directory: process.cwd(),
-    overrides: { solver, output: Object.fromEntries(paths) },
+    overrides: { solver, output: outputsOf({ fields, report, tables, result }) },
   };
   const display = quiet ? undefined : displayFor();
   const notices: string[] = [];

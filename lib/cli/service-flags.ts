@@ -20,6 +20,13 @@ function withResources(command: Command): Command {
 const redisFlag = (description: string): Option =>
   new Option('--redis <url>', description).env('VOXHOM_REDIS');
 
+export function withOutputFlags(command: Command): Command {
+  return command
+    .option('--report <file>', 'write an HTML report there')
+    .option('--tables <file>', "write the report's tables there, as CSV")
+    .option('--result <file>', 'write the result there, as JSON');
+}
+
 export function addServiceCommands(program: Command): void {
   withResources(program.command('batch'))
     .description('solve many jobs, or a sweep; the same command resumes')
@@ -36,7 +43,7 @@ export function addServiceCommands(program: Command): void {
     .action((files: string[], flags: BatchFlags) =>
       (require('./batch') as typeof import('./batch')).batchCommand(files, flags),
     );
-  withResources(program.command('train'))
+  withOutputFlags(withResources(program.command('train')))
     .description('train a model on solves of a cell; the same command resumes')
     .argument('<job>', 'a YAML or JSON file')
     .option('--model <file>', "the job's output.model, or JOB.model.json, by default")

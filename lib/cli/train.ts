@@ -1,20 +1,24 @@
 import { basename, dirname, extname, join, resolve } from 'node:path';
+import { resolvePath } from '../io/paths';
 import { readJobFile } from '../job/job-file';
 import type { Resources } from '../job/scheduler';
 import { runTraining } from '../job/train';
 import { openQueue } from './batch';
-import { cancelOnSignals, displayFor } from './run';
+import { cancelOnSignals, displayFor, outputsOf } from './run';
 
 export interface TrainFlags extends Resources {
   model?: string;
   data?: string;
+  report?: string;
+  tables?: string;
+  result?: string;
   redis?: string;
   json?: boolean;
   quiet?: boolean;
 }
 
 export async function trainCommand(file: string, flags: TrainFlags): Promise<void> {
-  const { json, quiet, redis, model: given, ...options } = flags;
+  const { json, quiet, redis, model: given, report, tables, result, ...options } = flags;
   const stem = join(dirname(resolve(file)), basename(file, extname(file)));
   const { data = `${stem}.data.jsonl` } = options;
   const { job } = readJobFile(resolve(file)) as { job?: { output?: { model?: unknown } } };
@@ -29,7 +33,7 @@ export async function trainCommand(file: string, flags: TrainFlags): Promise<voi
       {
         ...options,
         data,
-        overrides: model === undefined ? undefined : { output: { model: resolve(model) } },
+        overrides: { output: outputsOf({ model, report, tables, result }) },
         signal: cancelOnSignals(),
         onProgress: (progress) => display?.show(progress),
         onNotice: (notice) => notices.push(notice),
@@ -43,5 +47,6 @@ export async function trainCommand(file: string, flags: TrainFlags): Promise<voi
     await queue?.close();
   }
   process.stdout.write(text as string);
-  if (!json) console.log(`\nModel: ${model ?? String(job?.output?.model)}\nData: ${data}`);
+  const written = model ?? resolvePath(dirname(stem), String(job?.output?.model));
+  if (!json) console.log(`\nModel: ${written}\nData: ${data}`);
 }

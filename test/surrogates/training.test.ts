@@ -111,7 +111,8 @@ test('the command gives the model of run, and resumes from its data', () => {
     errors: trained.errors,
   });
   const data = readFileSync(folder.file('own.data.jsonl'), 'utf8');
-  expect(voxhom(['train', job, '--json']).status).toBe(0);
+  expect(voxhom(['train', job, '--json', '--report', folder.file('own.html')]).status).toBe(0);
+  expect(readFileSync(folder.file('own.html'), 'utf8')).toContain('Test path 1');
   expect(readFileSync(folder.file('own.data.jsonl'), 'utf8')).toBe(data);
 }, 60_000);
 

@@ -224,7 +224,11 @@ export const training: Analysis<typeof trainingSchema, TrainingResult> = {
             (most, { errorEstimate }) => Math.max(most, errorEstimate),
             0,
           ),
-          seconds: (performance.now() - started) / 1000,
+          // With the solves of a batch, wherever and whenever they ran.
+          seconds: (context.solved ? solvers : []).reduce(
+            (sum, { seconds }) => sum + seconds,
+            (performance.now() - started) / 1000,
+          ),
           ...own,
         },
       },
