@@ -1,12 +1,11 @@
 // What a run writes while it goes, and when it fails.
-import { basename, dirname } from 'node:path';
+import { basename } from 'node:path';
 import { VoxhomError } from '../../errors';
 import { labelField, type VoxelFields } from '../../geometry/fields';
 import type { VoxelCell } from '../../geometry/voxel-cell';
 import { writeFields } from '../../io/fields';
-import { stepPath } from '../../io/fields/pvd';
+import { seriesIndex, stepPath } from '../../io/fields/pvd';
 import { prepareOutput, writeAtomically } from '../../io/files';
-import { escapeMarkup } from '../../markup';
 import type { Context } from '../common/analysis';
 import type { LoadingStep } from './types';
 
@@ -41,16 +40,20 @@ export function extendSeries(
   context: Context,
 ): void {
   writeFieldFile(stepPath(series, steps.length - 1), cell, fields, context);
+  writeSeriesIndex(series, steps, '.vti', context);
+}
+
+/** Steps that take no time are listed by their numbers. */
+export function writeSeriesIndex(
+  series: string,
+  steps: readonly { time: number }[],
+  extension: string,
+  context: Context,
+): void {
   const timed = steps.every(({ time }, i) => time > (steps[i - 1]?.time ?? -1));
-  const entries = steps.map(({ time }, index) => {
-    const file = stepPath(series, index);
-    const name = escapeMarkup(`${basename(dirname(file))}/${basename(file)}`);
-    return `<DataSet timestep="${timed ? time : index + 1}" part="0" file="${name}"/>\n`;
-  });
+  const times = steps.map(({ time }, index) => (timed ? time : index + 1));
   writeAtomically(context.locateOutput(series), (write) =>
-    write(
-      `<?xml version="1.0"?>\n<VTKFile type="Collection" version="1.0">\n<Collection>\n${entries.join('')}</Collection>\n</VTKFile>\n`,
-    ),
+    write(seriesIndex(series, times, extension)),
   );
 }
 

@@ -1,6 +1,6 @@
-// A time series for ParaView: `name.pvd` lists one .vti a step, in the folder `name-steps`.
+// A time series for ParaView: `name.pvd` lists one file a step, in the folder `name-steps`.
 import { mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { basename, extname, join } from 'node:path';
+import { basename, dirname, extname, join } from 'node:path';
 import { demand } from '../../errors';
 import type { VoxelFields } from '../../geometry/fields';
 import type { Frame } from '../../geometry/voxel-cell';
@@ -13,9 +13,18 @@ export interface FieldStep {
   fields: VoxelFields;
 }
 
-export function stepPath(series: string, index: number): string {
+export function stepPath(series: string, index: number, extension = '.vti'): string {
   const stem = series.slice(0, -extname(series).length);
-  return join(`${stem}-steps`, `${String(index).padStart(4, '0')}.vti`);
+  return join(`${stem}-steps`, `${String(index).padStart(4, '0')}${extension}`);
+}
+
+export function seriesIndex(series: string, times: readonly number[], extension = '.vti'): string {
+  const entries = times.map((time, index) => {
+    const step = stepPath(series, index, extension);
+    const file = escapeMarkup(`${basename(dirname(step))}/${basename(step)}`);
+    return `<DataSet timestep="${time}" part="0" file="${file}"/>\n`;
+  });
+  return `<?xml version="1.0"?>\n<VTKFile type="Collection" version="1.0">\n<Collection>\n${entries.join('')}</Collection>\n</VTKFile>\n`;
 }
 
 /** A generator keeps one step in memory. An earlier series stays whole until the last step is written. */
@@ -35,15 +44,7 @@ export function writeSeries(
         writeVti(join(staging, String(times.length)), frame, fields, checkpoint);
         times.push(time);
       }
-      const entries = times.map((time, index) => {
-        const step = stepPath(path, index);
-        const file = `${basename(join(step, '..'))}/${basename(step)}`;
-        return `<DataSet timestep="${time}" part="0" file="${escapeMarkup(file)}"/>\n`;
-      });
-      writeFileSync(
-        temporary,
-        `<?xml version="1.0"?>\n<VTKFile type="Collection" version="1.0">\n<Collection>\n${entries.join('')}</Collection>\n</VTKFile>\n`,
-      );
+      writeFileSync(temporary, seriesIndex(path, times));
       mkdirSync(join(stepPath(path, 0), '..'), { recursive: true });
       times.forEach((_, index) => renameSync(join(staging, String(index)), stepPath(path, index)));
     } finally {
