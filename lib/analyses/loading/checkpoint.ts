@@ -8,6 +8,7 @@ import type { Configuration } from '../../cell/nonlinear/newton';
 import { demand } from '../../errors';
 import { crc32 } from '../../io/bytes/checksum';
 import { InputFile, writeAtomically } from '../../io/files';
+import type { Material } from '../../materials/schema';
 import type { Context } from '../common/analysis';
 import type { Place } from './follower';
 import type { Snapshot } from './frames';
@@ -28,6 +29,8 @@ export interface Saved {
 
 interface Header extends Omit<Saved, 'memory'> {
   fingerprint: string;
+  /** The hashes of models, and of the laws of their phases, by file. A checkpoint may lack them. */
+  models?: Record<string, string>;
   memory: Omit<Memory, 'u' | 'state' | 'change'> & { change: Omit<Configuration, 'u'> };
   arrays: { length: number; bytes: number }[];
 }
@@ -50,9 +53,13 @@ function canonical(value: unknown): string {
   );
 }
 
+const modulesOf = (material: Material): string[] =>
+  typeof material === 'object' && typeof material.law === 'object' ? [material.law.module] : [];
+
 export class Checkpoint {
   /** Of all that shapes the answer, but the load. */
   private readonly cellHash: string;
+  private readonly models: Record<string, string> = {};
   private due = 0;
 
   constructor(
@@ -72,12 +79,16 @@ export class Checkpoint {
       ]),
     );
     for (const piece of piecesOf(voxels.phases)) hash.update(piece);
+    const contentOf = (name: string): Buffer => {
+      const file = context.locate(name);
+      return existsSync(file) ? readFileSync(file) : Buffer.alloc(0);
+    };
     for (const material of Object.values(materials)) {
-      const file =
-        typeof material === 'object' &&
-        typeof material.law === 'object' &&
-        context.locate(material.law.module);
-      if (file && existsSync(file)) hash.update(readFileSync(file));
+      if (typeof material !== 'object') continue;
+      for (const module of modulesOf(material)) hash.update(contentOf(module));
+      const { model = [], phases = {} } = material;
+      for (const name of [model, ...Object.values(phases).map(modulesOf)].flat())
+        this.models[name] = createHash('sha256').update(contentOf(name)).digest('hex');
     }
     this.cellHash = hash.digest('hex');
   }
@@ -107,7 +118,15 @@ export class Checkpoint {
     if (sum !== body.readUInt32LE(0) || leadBytes + lead.readUInt32LE(12) > file.size) damaged();
     const text = Buffer.alloc(lead.readUInt32LE(12));
     file.read(text, leadBytes);
-    const { fingerprint, memory, arrays, ...rest } = JSON.parse(text.toString()) as Header;
+    const {
+      fingerprint,
+      models = {},
+      memory,
+      arrays,
+      ...rest
+    } = JSON.parse(text.toString()) as Header;
+    for (const [name, hash] of Object.entries(this.models))
+      if ((models[name] ?? hash) !== hash) refuse(`${name} has changed since this checkpoint`);
     if (fingerprint !== this.fingerprint(rest.place) || arrays[1].length !== own.state.length)
       refuse('this checkpoint belongs to a job with another cell, material, solver or load');
     let position = leadBytes + text.length;
@@ -138,6 +157,7 @@ export class Checkpoint {
     const header: Header = {
       ...rest,
       fingerprint: this.fingerprint(rest.place),
+      models: this.models,
       memory: { ...means, change: changed },
       arrays: [u, state, change].map((values) => ({
         length: values.length,
