@@ -136,6 +136,8 @@ withAddon.each([
   [2, [13, 7, 1]],
   [3, [5, 7, 3]],
   [3, [29, 31, 30]],
+  // Enough layers for each thread to run its odd steps behind its even ones.
+  [3, [59, 53, 47]],
 ])('every native lattice agrees with TypeScript in %iD on %j', (dimension, grid) => {
   const solid = Uint8Array.from(
     { length: grid[0] * grid[1] * grid[2] },

@@ -54,23 +54,37 @@ class PackLattice final : public Lattice {
   }
 
   // No link skips a band, so the odd step can follow one band behind the even one, which has left
-  // the populations in the cache. The first band waits for the last.
+  // the populations in the cache. Each thread has a stretch of bands, whose two ends wait for the
+  // stretches beside it.
   Sum advance() override {
     std::vector<Sum> sums(divideUp(padded_, batch));
-    const size_t least = std::max(divideUp(reach_, batch), 4 * size_t(team_.size()));
-    const size_t bands = std::max<size_t>(1, nodes_ / batch / least);
-    const auto sweep = [&](size_t band, auto linked) {
-      const size_t first = band * least, end = band + 1 < bands ? first + least : sums.size();
-      team_.run(end - first, 0, [&](size_t task, void*) {
-        step<decltype(linked)::value>(first + task, sums[first + task]);
-      });
+    const size_t least = std::max<size_t>(1, divideUp(reach_, batch));
+    const size_t bands = nodes_ / batch / least, stretches = size_t(team_.size());
+    const auto firstOf = [&](size_t band) { return band < bands ? band * least : sums.size(); };
+    std::vector<size_t> waiting;
+    const auto postpone = [&](size_t first, size_t end) {
+      for (size_t task = first; task < end; task++) waiting.push_back(task);
     };
-    sweep(0, std::false_type());
-    for (size_t band = 1; band <= bands; band++) {
-      if (band < bands) sweep(band, std::false_type());
-      if (band > 1) sweep(band - 1, std::true_type());
+    if (bands < 4 * stretches) {
+      team_.run(sums.size(), 0, [&](size_t task, void*) { step<false>(task, sums[task]); });
+      postpone(0, sums.size());
+    } else {
+      team_.run(stretches, 0, [&](size_t stretch, void*) {
+        const size_t first = bands * stretch / stretches, end = bands * (stretch + 1) / stretches;
+        for (size_t task = firstOf(first); task < firstOf(end); task++) {
+          step<false>(task, sums[task]);
+          if (task >= firstOf(first + 2) && task - least < firstOf(end - 1))
+            step<true>(task - least, sums[task - least]);
+        }
+      });
+      for (size_t stretch = 0; stretch < stretches; stretch++) {
+        const size_t first = bands * stretch / stretches, end = bands * (stretch + 1) / stretches;
+        postpone(firstOf(first), firstOf(first + 1));
+        postpone(firstOf(end - 1), firstOf(end));
+      }
     }
-    sweep(0, std::true_type());
+    team_.run(waiting.size(), 0,
+              [&](size_t i, void*) { step<true>(waiting[i], sums[waiting[i]]); });
     Sum total{};
     for (const Sum& sum : sums)
       for (int axis = 0; axis < Dimension; axis++) total[axis] += sum[axis] / 2;
