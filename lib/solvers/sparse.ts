@@ -1,90 +1,71 @@
-// Sparse systems with a symmetric pattern: LU factors within the envelope, which later systems reuse as a preconditioner.
+// Sparse systems whose pattern is made of cliques: direct factors, which later systems reuse as a preconditioner.
 import { dot } from '../math/matrix';
+import type { Cliques } from './dissection';
+import { Factors, type Multiply, type Plan } from './panels';
 
-/** Reverse Cuthill–McKee: the vertices in an order that keeps neighbours close, for each connected piece. */
-export function narrowOrder(neighbours: readonly (readonly number[])[]): number[][] {
-  const marks = new Int32Array(neighbours.length);
-  let mark = 0;
-  const sweep = (start: number): number[] => {
-    const order = [start];
-    marks[start] = ++mark;
-    for (const vertex of order) {
-      const fresh = neighbours[vertex].filter((other) => marks[other] !== mark);
-      for (const other of fresh.sort((a, b) => neighbours[a].length - neighbours[b].length)) {
-        marks[other] = mark;
-        order.push(other);
+export interface SparseOptions {
+  multiply: Multiply;
+  /** Multiplications of `multiply` in the time of one in scalar code. */
+  speed: number;
+  /** Is called before a matrix that is not symmetric takes a second factor, and may throw. */
+  beforeUnsymmetric(): void;
+  /** May throw to cancel. */
+  checkpoint(): void;
+}
+
+/** For each vertex, by rank, the first unknowns of those that share a clique with it, ascending. */
+export function neighboursOf(cliques: Cliques, firsts: Int32Array, width: number): Int32Array[] {
+  const around = Array.from(firsts, (): Cliques[number][] => []);
+  for (const clique of cliques)
+    for (const vertex of clique) around[firsts[vertex] / width].push(clique);
+  const marks = new Int32Array(firsts.length).fill(-1);
+  const found = new Int32Array(firsts.length);
+  return around.map((own, rank) => {
+    let count = 0;
+    for (const clique of own) {
+      for (const vertex of clique) {
+        if (marks[vertex] !== rank) found[count++] = firsts[vertex];
+        marks[vertex] = rank;
       }
     }
-    return order.reverse();
-  };
-  const pieces = [];
-  for (let vertex = 0; vertex < neighbours.length; vertex++)
-    if (!marks[vertex]) pieces.push(sweep(sweep(sweep(vertex)[0])[0]));
-  return pieces;
+    return found.slice(0, count).sort();
+  });
 }
 
-/** The multiplications that factors would take with the vertices of a piece in this order. */
-export function workOf(
-  neighbours: readonly (readonly number[])[],
-  order: readonly number[],
-): number {
-  const ranks = new Map(order.map((vertex, rank) => [vertex, rank]));
-  return order.reduce(
-    (sum, vertex, rank) =>
-      sum +
-      neighbours[vertex].reduce(
-        (most, other) => Math.max(most, rank - (ranks.get(other) ?? 0)),
-        0,
-      ) **
-        2,
-    0,
-  );
+function add(target: Float64Array, weight: number, source: Float64Array): void {
+  for (let i = 0; i < target.length; i++) target[i] += weight * source[i];
 }
-
-function product(a: Float64Array, i: number, b: Float64Array, j: number, count: number): number {
-  let first = 0,
-    second = 0,
-    k = 0;
-  for (; k + 3 < count; k += 4) {
-    first += a[i + k] * b[j + k] + a[i + k + 2] * b[j + k + 2];
-    second += a[i + k + 1] * b[j + k + 1] + a[i + k + 3] * b[j + k + 3];
-  }
-  for (; k < count; k++) first += a[i + k] * b[j + k];
-  return first + second;
-}
-
-/** Rows that are eliminated together, so that each earlier row is read once for all of them. */
-const panelRows = 4;
 
 export class SparseSystem {
-  /** By rows, in the order of `columns`. */
+  /** Each row's `columns` ascend, from `starts[row]` on, and `values` go with them. */
+  readonly starts: Int32Array;
+  readonly columns: Int32Array;
   readonly values: Float64Array;
-  /** The entries of each factor, and the multiplications that they take. */
-  readonly envelope: number;
-  readonly work: number;
-  private readonly size: number;
-  /** Entry j of row i of L, and of column i of U, lies at `origins[i] + j`. */
-  private readonly origins: Float64Array;
-  private factors?: Record<'lower' | 'upper' | 'pivots' | 'scales', Float64Array>;
+  private readonly factors: Factors;
+  /** They brought the diagonal to ±1 when the factors were made. */
+  private readonly scales: Float64Array;
+  private symmetric = true;
   private factored = false;
 
-  /** Each row's `columns` ascend, from `starts[row]` on. `checkpoint` may throw to cancel. */
   constructor(
-    readonly starts: Int32Array,
-    readonly columns: Int32Array,
-    private readonly checkpoint: () => void,
+    private readonly plan: Plan,
+    neighbours: readonly Int32Array[],
+    width: number,
+    private readonly options: SparseOptions,
   ) {
-    this.size = starts.length - 1;
-    this.values = new Float64Array(columns.length);
-    this.origins = new Float64Array(this.size);
-    let [envelope, work] = [0, 0];
-    for (let row = 0; row < this.size; row++) {
-      const width = row - columns[starts[row]];
-      this.origins[row] = envelope + width - row;
-      envelope += width;
-      work += width * width;
+    const entries = width ** 2 * neighbours.reduce((sum, { length }) => sum + length, 0);
+    const starts = (this.starts = new Int32Array(width * neighbours.length + 1));
+    const columns = (this.columns = new Int32Array(entries));
+    let [row, at] = [0, 0];
+    for (const own of neighbours) {
+      for (let i = 0; i < width; i++) {
+        for (const first of own) for (let k = 0; k < width; k++) columns[at++] = first + k;
+        starts[++row] = at;
+      }
     }
-    [this.envelope, this.work] = [envelope, work];
+    this.values = new Float64Array(entries);
+    this.scales = new Float64Array(row);
+    this.factors = new Factors(plan.panels, options.multiply, () => options.checkpoint());
   }
 
   indexOf(row: number, column: number): number {
@@ -99,7 +80,7 @@ export class SparseSystem {
 
   apply(vector: Float64Array): Float64Array {
     const { starts, columns, values } = this;
-    const result = new Float64Array(this.size);
+    const result = new Float64Array(vector.length);
     for (let row = 0; row < result.length; row++) {
       let sum = 0;
       for (let at = starts[row]; at < starts[row + 1]; at++)
@@ -109,138 +90,76 @@ export class SparseSystem {
     return result;
   }
 
-  /** Undefined if the matrix is singular. */
-  solve(right: Float64Array): Float64Array | undefined {
+  /** Leaves a residual of at most `accuracy` times `right`. Undefined if the matrix is singular. */
+  solve(right: Float64Array, accuracy = 1e-7): Float64Array | undefined {
+    const { plan, values, options } = this;
     // Beyond this many iterations, new factors are cheaper.
-    const budget = Math.min(30, this.work / (8 * (this.envelope + this.values.length)));
-    const reused = this.factored && budget >= 4 ? this.iterate(right, budget) : undefined;
-    return reused ?? (this.factor() === undefined ? undefined : this.substitute(right));
+    const factoring = (plan.work / options.speed + 12 * plan.entries) * (this.symmetric ? 1 : 2);
+    const budget = Math.min(30, factoring / (2 * (2 * plan.entries + values.length)));
+    const reused = this.factored && budget >= 4 ? this.iterate(right, budget, accuracy) : undefined;
+    if (reused || this.factor() === undefined) return reused;
+    const solution = this.substitute(right);
+    const miss = this.apply(solution).map((value, i) => right[i] - value);
+    const correction = this.substitute(miss);
+    const [size, change] = [solution, correction].map((own) =>
+      own.reduce((sum, value, i) => sum + (value / this.scales[i]) ** 2, 0),
+    );
+    add(solution, 1, correction);
+    // A pivot that is only rounding error gives a solution that one refinement overturns.
+    this.factored = change <= 1e-3 * size;
+    return this.factored ? solution : undefined;
   }
 
   /** Returns the number of negative pivots, or undefined if the matrix is singular. */
   factor(): number | undefined {
-    const { size, starts, columns, values, origins } = this;
-    const { lower, upper, pivots, scales } = (this.factors ??= {
-      lower: new Float64Array(this.envelope),
-      upper: new Float64Array(this.envelope),
-      pivots: new Float64Array(size),
-      scales: new Float64Array(size),
-    });
+    const { starts, columns, values, scales } = this;
     this.factored = false;
-    lower.fill(0);
-    upper.fill(0);
-    for (let i = 0; i < size; i++) scales[i] = Math.abs(values[this.indexOf(i, i)]) ** -0.5;
-    for (let i = 0; i < size; i++) {
+    for (let i = 0; i < scales.length; i++)
+      scales[i] = Math.abs(values[this.indexOf(i, i)]) ** -0.5;
+    const [byRows, byColumns] = [0, 1].map(() => new Float64Array(values.length));
+    const next = starts.slice();
+    for (let i = 0; i < scales.length; i++) {
       for (let at = starts[i]; at < starts[i + 1]; at++) {
         const j = columns[at];
-        const value = values[at] * scales[i] * scales[j];
-        if (j < i) lower[origins[i] + j] = value;
-        else if (j > i) upper[origins[j] + i] = value;
-        else pivots[i] = value;
+        byRows[at] = byColumns[next[j]++] = values[at] * scales[i] * scales[j];
       }
     }
-    const symmetric = lower.every((value, at) => Math.abs(value - upper[at]) < 1e-13);
-    const panel = new Float64Array(panelRows * size);
-    let negative = 0;
-    for (let i = 0; i < size; i++) {
-      if (i % 64 === 63) this.checkpoint();
-      const top = i - (i % panelRows);
-      if (i === top) {
-        this.eliminate(top, lower, upper, panel);
-        if (!symmetric) this.eliminate(top, upper, lower, panel, pivots);
-      }
-      const first = columns[starts[i]],
-        own = origins[i] | 0;
-      for (let j = first; symmetric && j < top; j++) lower[own + j] = upper[own + j] / pivots[j];
-      for (let j = Math.max(first, top); j < i; j++) {
-        const from = Math.max(first, columns[starts[j]]),
-          other = origins[j] | 0;
-        upper[own + j] -= product(lower, other + from, upper, own + from, j - from);
-        lower[own + j] =
-          (symmetric
-            ? upper[own + j]
-            : lower[own + j] - product(lower, own + from, upper, other + from, j - from)) /
-          pivots[j];
-      }
-      pivots[i] -= product(lower, own + first, upper, own + first, i - first);
-      if (!(Math.abs(pivots[i]) > 1e-14)) return undefined;
-      if (pivots[i] < 0) negative++;
-    }
-    this.factored = true;
+    let symmetric = true;
+    for (let at = 0; symmetric && at < values.length; at++)
+      symmetric = Math.abs(byRows[at] - byColumns[at]) < 1e-13;
+    if (this.symmetric && !symmetric) this.options.beforeUnsymmetric();
+    this.symmetric = symmetric;
+    const negative = this.factors.compute(
+      starts,
+      columns,
+      symmetric ? [byRows] : [byRows, byColumns],
+    );
+    this.factored = negative !== undefined;
     return negative;
   }
 
-  /** Solves for the entries before `top` of a panel of `target`, against the finished part of `other`. */
-  private eliminate(
-    top: number,
-    other: Float64Array,
-    target: Float64Array,
-    panel: Float64Array,
-    pivots?: Float64Array,
-  ): void {
-    const { starts, columns, origins } = this;
-    const count = Math.min(panelRows, this.size - top);
-    let first = top;
-    for (let row = top; row < top + count; row++) first = Math.min(first, columns[starts[row]]);
-    panel.fill(0, panelRows * first, panelRows * top);
-    for (let p = 0; p < count; p++)
-      for (let j = columns[starts[top + p]], own = origins[top + p] | 0; j < top; j++)
-        panel[panelRows * j + p] = target[own + j];
-    for (let j = first; j < top; j++) {
-      const from = Math.max(first, columns[starts[j]]),
-        end = panelRows * j,
-        scale = pivots ? 1 / pivots[j] : 1;
-      let a = panel[end],
-        b = panel[end + 1],
-        c = panel[end + 2],
-        d = panel[end + 3];
-      for (let at = panelRows * from, k = (origins[j] | 0) + from; at < end; at += panelRows, k++) {
-        const value = other[k];
-        a -= value * panel[at];
-        b -= value * panel[at + 1];
-        c -= value * panel[at + 2];
-        d -= value * panel[at + 3];
-      }
-      panel[end] = scale * a;
-      panel[end + 1] = scale * b;
-      panel[end + 2] = scale * c;
-      panel[end + 3] = scale * d;
-    }
-    for (let p = 0; p < count; p++)
-      for (let j = columns[starts[top + p]], own = origins[top + p] | 0; j < top; j++)
-        target[own + j] = panel[panelRows * j + p];
+  private substitute(right: Float64Array): Float64Array {
+    const x = this.scaled(right.slice());
+    this.factors.substitute(x);
+    return this.scaled(x);
   }
 
-  private substitute(right: Float64Array): Float64Array {
-    const { size, starts, columns, origins } = this;
-    const { lower, upper, pivots, scales } = this.factors as NonNullable<typeof this.factors>;
-    const x = right.map((value, i) => value * scales[i]);
-    for (let i = 0; i < size; i++) {
-      const first = columns[starts[i]];
-      x[i] -= product(lower, (origins[i] | 0) + first, x, first, i - first);
-    }
-    for (let i = size - 1; i >= 0; i--) {
-      const value = (x[i] /= pivots[i]),
-        own = origins[i] | 0;
-      for (let j = columns[starts[i]]; j < i; j++) x[j] -= upper[own + j] * value;
-    }
-    return x.map((value, i) => value * scales[i]);
+  private scaled(vector: Float64Array): Float64Array {
+    for (let i = 0; i < vector.length; i++) vector[i] *= this.scales[i];
+    return vector;
   }
 
   /** Generalized conjugate residuals, in the norm that the diagonal scales. */
-  private iterate(right: Float64Array, budget: number): Float64Array | undefined {
-    const { scales } = this.factors as NonNullable<typeof this.factors>;
-    const add = (target: Float64Array, weight: number, source: Float64Array): void => {
-      for (let i = 0; i < target.length; i++) target[i] += weight * source[i];
-    };
-    const residual = right.map((value, i) => value * scales[i]);
-    const goal = 1e-14 * dot(residual, residual);
-    const solution = new Float64Array(this.size);
+  private iterate(right: Float64Array, budget: number, accuracy: number): Float64Array | undefined {
+    const residual = this.scaled(right.slice());
+    const start = dot(residual, residual);
+    const solution = new Float64Array(right.length);
     const earlier: [Float64Array, Float64Array, number][] = [];
-    while (earlier.length < budget) {
-      this.checkpoint();
-      const direction = this.substitute(residual.map((value, i) => value / scales[i]));
-      const image = this.apply(direction).map((value, i) => value * scales[i]);
+    while (start > 0) {
+      this.options.checkpoint();
+      const direction = residual.slice();
+      this.factors.substitute(direction);
+      const image = this.scaled(this.apply(this.scaled(direction)));
       for (const [oldDirection, oldImage, square] of earlier) {
         const share = -dot(image, oldImage) / square;
         add(image, share, oldImage);
@@ -250,9 +169,12 @@ export class SparseSystem {
       const length = dot(residual, image) / square;
       add(solution, length, direction);
       add(residual, -length, image);
-      if (dot(residual, residual) <= goal) return solution;
-      earlier.push([direction, image, square]);
+      const left = Math.sqrt(dot(residual, residual) / start);
+      if (left <= accuracy) break;
+      // It gives up once it falls well behind the pace that the budget needs.
+      const count = earlier.push([direction, image, square]);
+      if (count >= budget || !(left <= accuracy ** ((count - 2) / budget))) return undefined;
     }
-    return undefined;
+    return solution;
   }
 }

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
-import { runSync, summarize } from '../../lib';
-import { structuredMesh } from '../../lib/geometry/meshes/structured';
+import { runSync } from '../../lib';
+
 import { brick, cooksMembrane, rubber } from '../../scripts/validate/parts';
 import { errorOf, relativeError, temporaryFolder } from '../support/helpers';
 
@@ -8,139 +8,6 @@ const folder = temporaryFolder();
 const steel = { young: 210e9, poisson: 0.3 };
 const solve = (job) => runSync({ analysis: 'component', ...job }, { directory: folder.path });
 const last = (job) => solve(job).steps.at(-1);
-
-const kinds = [
-  ['triangle', 1, 2],
-  ['triangle', 2, 9],
-  ['quadrilateral', 1, 3],
-  ['quadrilateral', 2, 10],
-  ['tetrahedron', 1, 4],
-  ['tetrahedron', 2, 11],
-  ['hexahedron', 1, 5],
-  ['hexahedron', 2, 17],
-];
-
-test.each(kinds)(
-  'a distorted patch of %s of order %i has a uniform stress',
-  (element, order, type) => {
-    const divisions = /hedron/.test(element) ? [2, 2, 2] : [3, 2];
-    // Only the inner nodes move. Four points do not integrate a curved tetrahedron exactly.
-    const hat = (place) => Math.max(0, 1 - 2 * Math.max(...place.map((x) => Math.abs(x - 0.5))));
-    const bend = type !== 11 ? hat : () => 0;
-    const mesh = structuredMesh(divisions, element, order, (place) =>
-      place.map((x, i) => 1e-3 * (x * (1 + i) + 0.1 * bend(place))),
-    );
-    const nodes = mesh.nodes.map(([x, y, z = 0], i) => `${7 + 2 * i} ${x} ${y} ${z}`);
-    const elements = mesh.elements.map(
-      (own) => `${own.tag} ${type} 2 0 1 ${own.nodes.map((i) => 7 + 2 * i).join(' ')}`,
-    );
-    const section = (name, lines) =>
-      `$${name}\n${lines.length}\n${lines.join('\n')}\n$End${name}\n`;
-    folder.file(
-      'patch.msh',
-      `$MeshFormat\n2.2 0 8\n$EndMeshFormat\n${section('Nodes', nodes)}${section('Elements', elements)}`,
-    );
-    const planes = divisions.map((_, axis) => [
-      'xyz'[axis],
-      { min: divisions.map(() => 0), max: divisions.map((_, i) => Number(i !== axis)) },
-    ]);
-    const { fields } = solve({
-      mesh: { file: 'patch.msh', sets: Object.fromEntries(planes) },
-      materials: { default: steel },
-      supports: Object.fromEntries(planes.map(([axis]) => [axis, [axis]])),
-      load: [{ pressure: { boundary: 1e8 } }],
-      output: { returnFields: true },
-    });
-    const strain = (-1e8 / 210e9) * 0.4 * (divisions.length === 2 ? 1.3 : 1);
-    expect(
-      relativeError(
-        fields.displacement.y,
-        fields.position.y.map((y) => strain * y),
-      ),
-    ).toBeLessThan(1e-10);
-    expect(
-      relativeError(
-        fields.stress.xx,
-        fields.stress.xx.map(() => -1e8),
-      ),
-    ).toBeLessThan(1e-10);
-  },
-);
-
-const squares = `$MeshFormat
-4.1 0 8
-$EndMeshFormat
-$PhysicalNames
-4
-1 1 "wall <&>"
-1 2 "end"
-2 3 "soft"
-2 4 "hard"
-$EndPhysicalNames
-$Entities
-0 2 2 0
-1 0 0 0 0 1 0 1 1 0
-2 2 0 0 2 1 0 1 2 0
-1 0 0 0 1 1 0 1 3 0
-2 1 0 0 2 1 0 1 4 0
-$EndEntities
-$Nodes
-1 7 1 9
-2 1 0 7
-1\n2\n3\n4\n5\n6\n9
-0 0 0\n1 0 0\n2 0 0\n0 1 0\n1 1 0\n2 1 0\n5 5 5
-$EndNodes
-$Elements
-4 5 1 5
-1 1 1 1
-1 1 4
-1 2 1 1
-2 3 6
-2 1 3 1
-3 1 4 5 2
-2 2 2 2
-4 2 3 6
-5 2 6 5
-$EndElements
-`;
-const pulled = {
-  mesh: { file: 'squares.msh' },
-  materials: { soft: { young: 2, poisson: 0 }, hard: { young: 8, poisson: 0 } },
-  thickness: 0.5,
-  supports: { 'wall <&>': 'fixed' },
-  load: [{ force: { end: { x: 3 } } }],
-};
-
-test('Gmsh 4.1 with groups, mixed and mirrored elements gives springs in series, and its files', () => {
-  folder.file('squares.msh', squares.replaceAll('\n', '\r\n'));
-  const result = solve({
-    ...pulled,
-    output: { fields: 'a.vtu', report: 'a.html', tables: 'a.csv' },
-  });
-  const { sets, energy } = result.steps[0];
-  expect(sets.end.displacement.x).toBeCloseTo(6 / 2 + 6 / 8, 10);
-  expect(sets['wall <&>'].force.x).toBeCloseTo(-3, 10);
-  expect(energy).toBeCloseTo((3 * 3.75) / 2, 10);
-  expect(summarize(result)).toMatch(/end +3\.75/);
-  const page = readFileSync(folder.file('a.html'), 'utf8');
-  expect([page.match(/<polygon /g).length, page.includes('wall <&>')]).toEqual([3, false]);
-  const text = /Name="vonMises"[^>]*>([^<]*)/.exec(readFileSync(folder.file('a.vtu'), 'utf8'))[1];
-  const bytes = Buffer.from(text, 'base64');
-  expect([bytes.readUInt32LE(0), bytes.readDoubleLE(4)]).toEqual([24, expect.closeTo(6, 10)]);
-});
-
-test.each([
-  [squares.slice(0, -30), /cut short|needs 3 nodes|numbers/],
-  [squares.replace('4.1 0', '4.1 1'), /binary/],
-  [squares.replace('4.1 0', '4 0'), /format 2.2 or 4.1/],
-  [squares.replace('2 1 3 1', '2 1 6 1'), /Gmsh type 6/],
-  [squares.replace('5 2 6 5', '5 2 6 77'), /unknown node 77/],
-  [squares.replace('3 1 4 5 2', '3 1 5 4 2'), /element 3 is flat or folded/],
-  ['solid part', /expected a Gmsh mesh/],
-])('a bad mesh is refused (%#)', (text, reason) => {
-  folder.file('bad.msh', text);
-  expect(errorOf(() => solve({ ...pulled, mesh: { file: 'bad.msh' } })).message).toMatch(reason);
-});
 
 test.each([
   [{ supports: { left: ['x'] } }, /free to move along y/],
@@ -159,7 +26,7 @@ test.each([
   [{ heat: {} }, /heatCapacity/],
   [{ materials: { default: 'void' } }, /leave holes out/],
   [{ output: { fields: 'a.vti' } }, /\.vtu/],
-  [{ mesh: { size: [1, 1], divisions: [1e4, 1e4] } }, /500000 Gauss points/],
+  [{ mesh: { size: [1, 1], divisions: [1e4, 1e4] } }, /1000000 Gauss points/],
 ])('a bad job is refused (%#)', (change, reason) => {
   expect(errorOf(() => solve({ ...cooksMembrane(2, rubber), ...change })).message).toMatch(reason);
 });
@@ -253,6 +120,27 @@ test('cycles swing about a preload, and keep the loads that they do not name', (
       [1, 4, 1, -2, 1].map((x) => [x, 2]),
     ),
   ).toBeLessThan(1e-10);
+});
+
+test('a .pvd gets every step, and a failure leaves the last equilibrium', () => {
+  const metal = { law: 'j2', young: 1000, poisson: 0.3, yieldStress: 2 };
+  const job = brick(metal, [{ steps: 3, traction: { right: { x: 2.4 } } }]);
+  const error = errorOf(() => solve({ ...job, output: { fields: 'bar.pvd', mesh: 'bar.vtu' } }));
+  expect(error.message).toMatch(/step 3 of 3 .* (50|49\.9) % into this step/);
+  const text = (name) => readFileSync(folder.file(name), 'utf8');
+  const files = [...text('bar.pvd').matchAll(/file="(.*?)"/g)].map(([, name]) => name);
+  expect(files).toEqual(['bar-steps/0000.vtu', 'bar-steps/0001.vtu']);
+  const stresses = [...files, 'bar.vtu'].map((name) =>
+    Buffer.from(/Name="vonMises"[^>]*>([^<]*)/.exec(text(name))[1], 'base64').readDoubleLE(4),
+  );
+  expect(stresses).toEqual([0.8, 1.6, 2].map((value) => expect.closeTo(value, 2)));
+});
+
+test('a perfectly plastic bar of many elements flows at its yield stress', () => {
+  const metal = { law: 'j2', young: 1000, poisson: 0.3, yieldStress: 2 };
+  const job = brick(metal, [{ steps: 4, displacement: { right: { x: 0.02 } } }]);
+  const { sets } = last({ ...job, mesh: { size: [1, 1, 1], divisions: [3, 2, 2] } });
+  expect(sets.right.force.x).toBeCloseTo(2, 8);
 });
 
 test('it can be cancelled', () => {

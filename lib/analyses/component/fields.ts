@@ -1,73 +1,67 @@
 // What the nodes and the elements of a part hold at the end of a step.
 import { namedComponents, type VoxelFields } from '../../geometry/fields';
 import { cofactorsOf } from '../../materials/laws/hyperelastic';
-import type { LawPoint } from '../../materials/laws/law';
+
 import { stiffnessLoss } from '../../materials/stiffness-loss';
 import { inPlane } from '../../materials/plane';
 import { type Matrix, matrixOf, submatrix } from '../../math/matrix';
 import { axisNames, voigtNames, voigtPairs } from '../../math/voigt';
 import type { Part } from '../../surrogates/elements/part';
+import type { PointGroup } from '../../surrogates/elements/points';
 import { vonMises } from '../elasticity/fields';
 import { strainEntry } from '../loading/tensors';
 
-const cofactors = new Float64Array(9);
+const [cofactors, gradient] = [new Float64Array(9), new Float64Array(9)];
 
-function cauchy({ strain, stress }: LawPoint, entry: number): number {
-  if (stress.length === 6) return stress[entry];
-  const [i, j] = voigtPairs[3][entry];
-  let sum = 0;
-  for (let k = 0; k < 3; k++) sum += stress[3 * i + k] * strain[3 * j + k];
-  return sum / cofactorsOf(strain, cofactors);
+/** The Cauchy stress of every point, in Voigt order. */
+function stressesOf(group: PointGroup): Float64Array[] {
+  const { count, size, strain, stress } = group;
+  const stresses = voigtPairs[3].map(() => new Float64Array(count));
+  for (let point = 0, at = 0; point < count; point++, at += size) {
+    if (size === 6) {
+      for (let entry = 0; entry < 6; entry++) stresses[entry][point] = stress[at + entry];
+      continue;
+    }
+    for (let k = 0; k < 9; k++) gradient[k] = strain[at + k];
+    // In plane stress, the thickness is a variable of the law, and changes the volume.
+    const volume =
+      cofactorsOf(gradient, cofactors) * (1 + group.variable('thicknessStrain', point));
+    voigtPairs[3].forEach(([i, j], entry) => {
+      for (let k = 0; k < 3; k++)
+        stresses[entry][point] += (stress[at + 3 * i + k] * gradient[3 * j + k]) / volume;
+    });
+  }
+  return stresses;
 }
 
-/** In plane stress, the thickness is a variable of the law, and changes the volume. */
-function stressOf(point: LawPoint, variables: readonly string[], entry: number): number {
-  const thinned = point.stress.length === 9 && variables[0] === 'thicknessStrain';
-  return cauchy(point, entry) / (thinned ? 1 + point.state[0] : 1);
-}
-
-function strainOf({ strain }: LawPoint, entry: number): number {
+function strainOf({ strain, size }: PointGroup, point: number, entry: number): number {
+  if (size === 6) return strain[6 * point + entry] / (entry < 3 ? 1 : 2);
   const [i, j] = voigtPairs[3][entry];
-  if (strain.length === 6) return strain[entry] / (i === j ? 1 : 2);
-  return strainEntry(
-    strain.map((value, k) => value - Number(k % 4 === 0)),
-    3 * i + j,
-    true,
-  );
+  for (let k = 0; k < 9; k++) gradient[k] = strain[9 * point + k] - Number(k % 4 === 0);
+  return strainEntry(gradient, 3 * i + j, true);
 }
 
 export function largestVonMises({ groups }: Part): number {
-  const stresses = voigtPairs[3].map((_, entry) =>
-    Float64Array.from(
-      groups.flatMap(({ points, variables }) =>
-        points.map((point) => stressOf(point, variables, entry)),
-      ),
-    ),
+  return Math.max(
+    ...groups.map((group) => vonMises(stressesOf(group)).reduce((a, b) => Math.max(a, b))),
   );
-  return vonMises(stresses).reduce((most, value) => Math.max(most, value));
 }
 
 /** The mean of `value` over each element. */
-export function elementMeans(
+function elementMeans(
   part: Part,
-  value: (point: LawPoint, variables: readonly string[]) => number,
+  value: (group: PointGroup, point: number) => number,
 ): Float64Array {
-  return Float64Array.from(part.sites, (sites, element) => {
-    const { variables } = part.fillings[element].group;
-    let [sum, volume] = [0, 0];
-    part.pointsOf(element).forEach((point, index) => {
-      sum += sites[index].volume * value(point, variables);
-      volume += sites[index].volume;
-    });
-    return sum / volume;
-  });
+  return new Float64Array(part.sites.length).map(
+    (_, element) => part.integral(element, value) / part.integral(element, () => 1),
+  );
 }
 
 /** The mean stiffness of each element at `u`, with its state frozen. It overwrites the points' outputs. */
 export function secantStiffnesses(part: Part, u: Float64Array): Matrix[] {
   part.respond(u, u, { duration: 0, logCycles: 0, wanted: 'secant' });
   const entries = Array.from({ length: 36 }, (_, i) =>
-    elementMeans(part, ({ tangent }) => tangent[i]),
+    elementMeans(part, ({ tangent }, point) => tangent[36 * point + i]),
   );
   return part.sites.map((_, element) => {
     const full = matrixOf(6, 6, (i, j) => entries[6 * i + j][element]);
@@ -97,19 +91,20 @@ export function nodeFields({ mesh, firsts, options }: Part, u: Float64Array): Vo
 
 export function elementFields(part: Part): VoxelFields {
   const names = voigtNames(3);
-  const stress = names.map((_, i) => elementMeans(part, (point, own) => stressOf(point, own, i)));
+  const stresses = new Map(part.groups.map((group) => [group, stressesOf(group)]));
+  const stress = names.map((_, i) =>
+    elementMeans(part, (group, point) => stresses.get(group)?.[i][point] ?? 0),
+  );
   const variables = [...new Set(part.groups.flatMap((group) => group.variables))];
   return {
     ...namedComponents(
       variables,
-      variables.map((name) =>
-        elementMeans(part, ({ state }, own) => state[own.indexOf(name)] ?? 0),
-      ),
+      variables.map((name) => elementMeans(part, (group, point) => group.variable(name, point))),
     ),
     strain: Object.fromEntries(
       voigtNames(part.mesh.dimension).map((name) => [
         name,
-        elementMeans(part, (point) => strainOf(point, names.indexOf(name))),
+        elementMeans(part, (group, point) => strainOf(group, point, names.indexOf(name))),
       ]),
     ),
     stress: namedComponents(names, stress),

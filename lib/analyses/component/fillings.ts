@@ -3,12 +3,13 @@ import { atKey, refuseKey, VoxhomError } from '../../errors';
 import { type Element, type Mesh, pointCount } from '../../geometry/meshes/mesh';
 import { requireMemory } from '../../machine';
 import { conductivityOf } from '../../materials/conductivity';
-import { type Law, roomTemperature } from '../../materials/laws/law';
+import type { Law } from '../../materials/laws/law';
 import { type Material, refuseMaterial } from '../../materials/schema';
-import { matrixOf } from '../../math/matrix';
+import { dot, matrixOf } from '../../math/matrix';
 import { voigtIndex } from '../../math/voigt';
 import { describeValue } from '../../schema';
-import { type Filling, lawGroup, type PointGroup } from '../../surrogates/elements/points';
+import { pointBytes } from '../../surrogates/elements/equations';
+import { type Filling, LawGroup, type PointGroup } from '../../surrogates/elements/points';
 import type { Context } from '../common/analysis';
 import { lawMaker } from '../loading/laws';
 import { type CellPlan, LiveCells, planCell } from './live-cells';
@@ -20,9 +21,6 @@ interface Region {
   material: Material | LiveCell;
   elements: Element[];
 }
-
-/** What a Gauss point takes beside its state. */
-const pointBytes = 3000;
 
 const isLive = (material: Region['material']): material is LiveCell =>
   typeof material === 'object' && 'cell' in material;
@@ -51,21 +49,23 @@ function regionsOf({ materials }: CheckedJob, mesh: Mesh): Region[] {
     .filter(({ elements }) => elements.length > 0);
 }
 
-/** With an orientation tensor that the mesh holds for each element: nine entries by rows, or six in Voigt order. */
+/** With an orientation tensor that the mesh holds for each element: nine entries by rows, six in Voigt order, or the direction of its fibres. */
 function materialAt(material: Material, { data }: Mesh, { tag }: Element): Material {
   if (typeof material === 'string' || typeof material.orientationTensor !== 'string')
     return material;
   const name = material.orientationTensor;
   const entries = data.get(name)?.get(tag) ?? [];
-  if (entries.length !== 6 && entries.length !== 9)
+  if (![3, 6, 9].includes(entries.length))
     refuseMaterial(
       'orientationTensor',
       data.has(name)
-        ? `expected 6 or 9 numbers for element ${tag}, got ${entries.length}`
+        ? `expected 3, 6 or 9 numbers for element ${tag}, got ${entries.length}`
         : `the mesh has no element data ${describeValue(name)}`,
     );
   const entry = (i: number, j: number): number =>
-    entries[entries.length === 9 ? 3 * i + j : voigtIndex(3, i, j)];
+    entries.length === 3
+      ? (entries[i] * entries[j]) / (dot(entries, entries) || 1)
+      : entries[entries.length === 9 ? 3 * i + j : voigtIndex(3, i, j)];
   return { ...material, orientationTensor: matrixOf(3, 3, entry) };
 }
 
@@ -77,7 +77,7 @@ export function fillingsOf(
   context: Context,
 ): { fillings: Filling[]; finite: boolean } {
   const { dimension } = mesh;
-  const { temperature = roomTemperature, heat } = job;
+  const { heat } = job;
   const regions = atKey(['materials'], () => regionsOf(job, mesh));
   const make = lawMaker({ ...job, dimension, isothermal: !heat }, context);
   const sourcesAt = (finite: boolean): (Law | CellPlan)[] =>
@@ -123,7 +123,7 @@ export function fillingsOf(
           const law = varies ? make(materialAt(material, mesh, element), finite) : source;
           return element.type.points.map(() => law ?? source);
         });
-        group = lawGroup(laws, temperature, () => context.checkpoint());
+        group = new LawGroup(laws, () => context.checkpoint());
       }
       let first = 0;
       for (const element of elements) {

@@ -1,5 +1,6 @@
 // Takes a part along its load, an increment at a time. A step that fails is halved, and grows back.
 import { StepFailure } from '../../cell/nonlinear/failure';
+import { formatNumber } from '../../format';
 import type { Balance } from '../../surrogates/elements/balance';
 import type { Part } from '../../surrogates/elements/part';
 import { incrementsOf, shareAt } from '../loading/path';
@@ -73,15 +74,16 @@ export function* follow(job: CheckedJob, part: Part, balance: Balance): Generato
           balance.commit(found.u);
           residual = found.residual;
         } catch (error) {
-          if (!(error instanceof StepFailure) || stride <= 2 ** -job.solver.maxCuts) throw error;
+          if (!(error instanceof StepFailure)) throw error;
+          if (stride <= 2 ** -job.solver.maxCuts) {
+            const reached = formatNumber(100 * (position - start), 3);
+            const reason = `${error.reason}. The last equilibrium was ${reached} % into this step.`;
+            throw new StepFailure(error.kind, reason);
+          }
           stride /= 2;
           continue;
         }
-        part.sites.forEach((sites, element) =>
-          part
-            .pointsOf(element)
-            .forEach(({ dissipation }, k) => (dissipatedEnergy += sites[k].volume * dissipation)),
-        );
+        dissipatedEnergy += part.total('dissipation');
         [loads, heading, position] = [next, direction, end];
         substeps++;
         if (stride < 1 && end % (2 * stride) === 0) stride *= 2;

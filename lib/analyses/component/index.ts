@@ -1,12 +1,15 @@
 // A part of any material along a load path, by finite elements.
+import { selectDense } from '../../backends/dense/select';
 import { StepFailure } from '../../cell/nonlinear/failure';
 import { atKey, refuseGpu, refuseKey, VoxhomError } from '../../errors';
-import { namedComponents, type VoxelFields } from '../../geometry/fields';
-import { type Mesh, type Spot, spotOf } from '../../geometry/meshes/mesh';
-import { writeVtu } from '../../io/meshes/vtu';
+import { namedComponents } from '../../geometry/fields';
+import { type Mesh, pointCount, type Spot, spotOf } from '../../geometry/meshes/mesh';
+import type { MeshFields } from '../../io/meshes/vtu';
 import { roomTemperature } from '../../materials/laws/law';
+import { vectorOf } from '../../math/matrix';
 import { axisNames } from '../../math/voigt';
 import { Balance } from '../../surrogates/elements/balance';
+import { equationsOf } from '../../surrogates/elements/equations';
 import { Part } from '../../surrogates/elements/part';
 import { rangeVariable, rangeWarning } from '../../surrogates/models/range';
 import { type Analysis, type Context, formatVersion, type Outcome } from '../common/analysis';
@@ -14,13 +17,14 @@ import { lifeOf } from '../loading/cycles';
 import { writePartialResult } from '../loading/files';
 import { checkTiming } from '../loading/path';
 import { elementFields, nodeFields, secantStiffnesses, stiffnessLosses } from './fields';
+import { checkFiles, extendMeshSeries, writeMeshFile } from './files';
 import { fillingsOf } from './fillings';
 import { follow } from './follow';
 import type { LiveCells } from './live-cells';
 import { heatingOf, loadKeys } from './loads';
 import { meshOf } from './mesh';
 import { figures, keepPictures, summarize } from './presentation';
-import { stepOf, volumesOf } from './step';
+import { stepOf, volumeOf } from './step';
 import {
   type CheckedJob,
   type ComponentResult,
@@ -38,7 +42,15 @@ function spotsOf({ probes = {} }: CheckedJob, mesh: Mesh): [string, Spot][] {
   );
 }
 
-function solve(job: CheckedJob, cells: LiveCells[], context: Context): Outcome<ComponentResult> {
+function solve(job: CheckedJob, cells: LiveCells[], outer: Context): Outcome<ComponentResult> {
+  const warnings: string[] = [];
+  const context: Context = {
+    ...outer,
+    warn(message) {
+      warnings.push(message);
+      outer.warn(message);
+    },
+  };
   const { output, solver, temperature = roomTemperature, thickness = 1 } = job;
   const increments = checkTiming(job.load, loadKeys);
   const fatigues = job.load.some(({ logCycles }) => logCycles);
@@ -49,20 +61,28 @@ function solve(job: CheckedJob, cells: LiveCells[], context: Context): Outcome<C
     if (job[key] && mesh.dimension === 3) refuseKey(key, 'only a 2D part takes this key');
   const spots = spotsOf(job, mesh);
   const heating = heatingOf(job, mesh, temperature);
-  const started = performance.now();
+  let started = performance.now();
+  const checkpoint = (): void => context.checkpoint();
+  const { dense, notice } = selectDense(solver.backend === 'ts' ? 'ts' : 'auto');
+  if (notice) context.notify(notice.replace(/^Trains/, 'Products of matrices'));
+  const { maxMemory } = solver;
+  const equations = equationsOf(mesh, { heated: Boolean(heating), dense, maxMemory, checkpoint });
   const { fillings, finite } = fillingsOf(job, mesh, cells, context);
   if (fatigues && finite) refuseKey('load', 'fatigue is for small strain');
-  const part = new Part(mesh, fillings, {
+  const part = new Part(mesh, equations, fillings, {
     finite,
     thickness,
     temperature,
     heating,
-    maxMemory: solver.maxMemory,
-    checkpoint: () => context.checkpoint(),
+    checkpoint,
   });
+  if (part.pieces.length > 1)
+    context.warn(
+      `The mesh is in ${part.pieces.length} pieces that share no nodes, so they pass through each other.`,
+    );
   if (part.groups.some(({ softens }) => softens))
     context.warn('A law softens, so results past a peak depend on the mesh.');
-  const balance = new Balance(part, solver.tolerance, solver.maxIterations);
+  const balance = new Balance(part, () => tell(), solver.tolerance, solver.maxIterations);
   const virgin = fatigues ? secantStiffnesses(part, balance.u) : undefined;
   const steps: ComponentStep[] = [];
   const tell = (): void =>
@@ -79,13 +99,13 @@ function solve(job: CheckedJob, cells: LiveCells[], context: Context): Outcome<C
       dimension: mesh.dimension,
       nodes: mesh.nodes.length,
       elements: mesh.elements.length,
-      points: part.sites.flat().length,
-      volume: volumesOf(part).reduce((a, b) => a + b),
+      points: pointCount(mesh.elements),
+      volume: volumeOf(part),
     },
     steps,
     ...(job.stiffnessLossLimit && { life: lifeOf(steps, job.stiffnessLossLimit) }),
     solver: {
-      backend: cells[0]?.backend ?? 'ts',
+      backend: cells[0]?.backend ?? dense.name,
       method: cells.length > 0 ? 'fe-fft' : 'newton',
       discretization: 'finite-element',
       precision: 'float64',
@@ -97,41 +117,48 @@ function solve(job: CheckedJob, cells: LiveCells[], context: Context): Outcome<C
       seconds: (performance.now() - started) / 1000,
     },
   });
-  let elements: VoxelFields = {};
+  const fieldsNow = (): MeshFields => ({
+    nodes: nodeFields(part, balance.u),
+    elements: elementFields(part),
+  });
+  let last: MeshFields = { nodes: {}, elements: {} };
   try {
     tell();
     for (const increment of follow(job, part, balance)) {
       const step = stepOf(part, balance, increment, spots);
-      if (steps.push(step) < increments) tell();
-      else {
-        elements = elementFields(part);
-        if (finite && !heating && !balance.isStable(increment.loads.held))
-          context.warn('The last equilibrium is unstable: the part would have buckled before it.');
+      const final = steps.push(step) === increments;
+      if (final || output.series) last = fieldsNow();
+      if (final && finite && !heating && !balance.isStable(increment.loads.held))
+        context.warn('The last equilibrium is unstable: the part would have buckled before it.');
+      if (virgin) {
+        const losses = (last.elements.stiffnessLoss = stiffnessLosses(part, balance.u, virgin));
+        step.stiffnessLoss = losses.reduce((most, loss) => Math.max(most, loss));
       }
-      if (!virgin) continue;
-      const losses = (elements.stiffnessLoss = stiffnessLosses(part, balance.u, virgin));
-      step.stiffnessLoss = losses.reduce((most, loss) => Math.max(most, loss));
+      const writing = performance.now();
+      if (output.series) extendMeshSeries(output.series, mesh, steps, last, context);
+      started += performance.now() - writing;
+      if (!final) tell();
     }
   } catch (error) {
     if (!(error instanceof StepFailure)) throw error;
-    const partial = { version: formatVersion, ...answerOf(false), warnings: [] };
+    const partial = { version: formatVersion, ...answerOf(false), warnings };
     if (output.result !== undefined) writePartialResult(output.result, partial, context);
+    if (output.mesh && balance.restore()) writeMeshFile(output.mesh, mesh, fieldsNow(), context);
     const reason = `step ${steps.length + 1} of ${increments} did not converge: ${error.reason}`;
     throw new VoxhomError('NOT_CONVERGED', reason, { partial });
   }
   const outside = rangeWarning(
-    part.groups.flatMap(({ points, variables }) =>
-      points.map(({ state }) => state[variables.indexOf(rangeVariable)] ?? 0),
+    part.groups.flatMap((group) =>
+      vectorOf(group.count, (point) => group.variable(rangeVariable, point)),
     ),
   );
   if (outside) context.warn(outside);
   const answer = answerOf(true);
-  const nodes = nodeFields(part, balance.u);
-  if (output.mesh) writeVtu(context.locateOutput(output.mesh), mesh, { nodes, elements });
-  if (output.report) keepPictures(steps, mesh, { nodes, elements }, finite);
+  if (output.mesh) writeMeshFile(output.mesh, mesh, last, context);
+  if (output.report) keepPictures(steps, mesh, last, finite);
   const axes = axisNames.slice(0, mesh.dimension);
   const position = axes.map((_, i) => Float64Array.from(mesh.nodes, (place) => place[i]));
-  const fields = { position: namedComponents(axes, position), ...nodes, ...elements };
+  const fields = { position: namedComponents(axes, position), ...last.nodes, ...last.elements };
   return { answer, fields, convergence: [] };
 }
 
@@ -141,14 +168,7 @@ export const component: Analysis<typeof componentSchema, ComponentResult> = {
   figures,
   run(job, context) {
     if (job.solver.backend === 'cuda') refuseGpu('component');
-    if (job.output.mesh !== undefined && !/\.vtu$/i.test(job.output.mesh))
-      throw new VoxhomError(
-        'INVALID_OUTPUT',
-        'the fields of a part need a name that ends in .vtu',
-        {
-          path: ['output'],
-        },
-      );
+    checkFiles(job, context);
     const cells: LiveCells[] = [];
     try {
       return solve(job, cells, context);

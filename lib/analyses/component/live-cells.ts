@@ -4,9 +4,9 @@ import { refuseKey } from '../../errors';
 import { formatGrid } from '../../format';
 import { BlockingModule, threadModule } from '../../io/blocking';
 import { availableCores, requireMemory } from '../../machine';
-import { type LawPoint, pointOf } from '../../materials/laws/law';
+import { vectorOf } from '../../math/matrix';
 import type { Dimension } from '../../math/voigt';
-import type { PointGroup } from '../../surrogates/elements/points';
+import { type Clock, PointGroup } from '../../surrogates/elements/points';
 import { rangeVariable } from '../../surrogates/models/range';
 import type { Context } from '../common/analysis';
 import { type CellJob, openNonlinear, rangeUseOf } from '../loading/open';
@@ -75,27 +75,21 @@ export function planCell(
   };
 }
 
-export class LiveCells implements PointGroup, Disposable {
-  readonly variables: string[];
-  readonly points: LawPoint[];
-  readonly softens: boolean;
+export class LiveCells extends PointGroup implements Disposable {
   readonly threads: number;
   readonly backend: BackendName;
   private readonly own: CellShare;
   private readonly helpers: BlockingModule<typeof import('./cell-share')>[] = [];
 
   constructor(plan: CellPlan, count: number, { solver }: CheckedJob, context: Context) {
-    const { setup, finite } = plan;
+    super(count, { ...plan, initialState: plan.variables.map(() => 0) });
+    const { setup } = plan;
     const { grid, phases } = setup.voxels;
     const what = `a cell of ${formatGrid(grid)} at each of ${count} Gauss points`;
     requireMemory(2 * count * plan.bytes, what, solver.maxMemory);
     const worthwhile = count * phases.length >= leastSharedVoxels ? availableCores() : 1;
     this.threads = Math.min(count, solver.threads ?? worthwhile);
-    this.softens = plan.softens;
-    this.variables = plan.variables;
-    const initialState = plan.variables.map(() => 0);
     this.backend = plan.backend;
-    this.points = Array.from({ length: count }, () => pointOf({ finite, initialState }));
     this.own = new CellShare(setup, () => context.checkpoint());
     try {
       // A helper is never ended within a solve, which would strand its native memory.
@@ -124,13 +118,13 @@ export class LiveCells implements PointGroup, Disposable {
     }
   }
 
-  update(): void {
-    const { threads, points } = this;
+  update(clock: Clock): void {
+    const { threads, count } = this;
     // In rounds, so that a cancellation never waits for more than a few cells.
-    for (let first = 0; first < points.length; first += pointsInRound * threads) {
-      const round = points.slice(first, first + pointsInRound * threads);
-      if (this.updateRound(round, first / threads)) continue;
-      points[first].stress.fill(NaN);
+    for (let first = 0; first < count; first += pointsInRound * threads) {
+      const round = vectorOf(Math.min(pointsInRound * threads, count - first), (i) => first + i);
+      if (this.updateRound(round, first / threads, clock)) continue;
+      this.stress.fill(NaN);
       return;
     }
   }
@@ -140,14 +134,15 @@ export class LiveCells implements PointGroup, Disposable {
     for (const helper of this.helpers) helper.call('commit');
   }
 
-  private updateRound(points: readonly LawPoint[], first: number): boolean {
-    const { threads } = this;
+  private updateRound(points: readonly number[], first: number, clock: Clock): boolean {
+    const { threads, size } = this;
+    const { duration, logCycles, wanted } = clock;
     const shareOf = (thread: number): Question[] =>
       points
         .filter((_, index) => index % threads === thread)
-        .map(({ strain, temperature, duration, logCycles, wanted }) => ({
-          strain: strain.slice(),
-          temperature,
+        .map((point) => ({
+          strain: this.strain.slice(size * point, size * (point + 1)),
+          temperature: this.temperature[point],
           duration,
           logCycles,
           wanted,
@@ -162,11 +157,10 @@ export class LiveCells implements PointGroup, Disposable {
     for (const [index, point] of points.entries()) {
       const reply = replies[index % threads]?.[Math.floor(index / threads)];
       if (!reply) return false;
-      const { stress, tangent, state, ...scalars } = reply;
-      Object.assign(point, scalars);
-      point.stress.set(stress);
-      point.state.set(state);
-      point.tangent.set(tangent);
+      for (const key of ['energy', 'dissipation', 'heat'] as const) this[key][point] = reply[key];
+      this.stress.set(reply.stress, size * point);
+      this.state.set(reply.state, this.stateSize * point);
+      this.tangent.set(reply.tangent, size * size * point);
     }
     return true;
   }

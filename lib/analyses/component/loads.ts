@@ -1,6 +1,7 @@
 // Supports and loads by named set, as values at the unknowns.
 import { atKey, refuseKey } from '../../errors';
-import { boundsOf, facetPoints, type Mesh } from '../../geometry/meshes/mesh';
+import type { Face } from '../../geometry/meshes/element-types';
+import { boundsOf, type Element, facetPoints, type Mesh } from '../../geometry/meshes/mesh';
 import { symmetricEigen } from '../../math/eigen';
 import { matrixOf } from '../../math/matrix';
 import { cross } from '../../math/rotation';
@@ -43,6 +44,18 @@ export function heatingOf({ heat }: CheckedJob, mesh: Mesh, start: number): Heat
   return heat && { source: heat.source ?? 0, films };
 }
 
+function requireOutside(mesh: Mesh, name: string): void {
+  const outer = new Map<Element, Face[]>();
+  for (const { element, face } of mesh.boundary)
+    outer.set(element, [...(outer.get(element) ?? []), face]);
+  if (
+    setOf(mesh, name, 'facets').facets.some(
+      ({ element, face }) => !outer.get(element)?.includes(face),
+    )
+  )
+    refuseKey(name, 'this set has faces inside the part, where a pressure has no direction');
+}
+
 function addForces(part: Part, segment: Segment, loads: Loads): void {
   const { mesh, firsts, options } = part;
   const push = (node: number, share: number, vector: readonly (number | undefined)[]): void =>
@@ -69,9 +82,10 @@ function addForces(part: Part, segment: Segment, loads: Loads): void {
     spread(name, (area) => vector.map((value = 0) => value * factor * Math.hypot(...area)));
   };
   eachSet('traction', segment.traction, (name, given) => evenly(name, given, options.thickness));
-  eachSet('pressure', segment.pressure, (name, pressure) =>
-    spread(name, (area) => area.map((value) => -pressure * options.thickness * value)),
-  );
+  eachSet('pressure', segment.pressure, (name, pressure) => {
+    requireOutside(mesh, name);
+    spread(name, (area) => area.map((value) => -pressure * options.thickness * value));
+  });
   eachSet('force', segment.force, (name, given) => {
     const { nodes, facets } = setOf(mesh, name);
     if (facets.length > 0)
@@ -85,9 +99,9 @@ function addForces(part: Part, segment: Segment, loads: Loads): void {
   });
   if (!segment.bodyForce) return;
   const density = entriesOf(segment.bodyForce, mesh, 'bodyForce');
-  mesh.elements.forEach(({ nodes }, element) => {
-    for (const { values, volume } of part.sites[element])
-      nodes.forEach((node, a) => push(node, values[a] * volume, density));
+  mesh.elements.forEach(({ nodes, type }, element) => {
+    for (const [index, volume] of part.sites[element].volumes.entries())
+      nodes.forEach((node, a) => push(node, type.points[index].values[a] * volume, density));
   });
 }
 
@@ -123,7 +137,11 @@ function requireSupport({ mesh, pieces, firsts }: Part, held: Float64Array): voi
         : `move along ${axisNames[sliding]}`;
     const subject =
       pieces.length > 1 ? `one of the ${pieces.length} pieces of the mesh` : 'the part';
-    refuseKey('supports', `${subject} is free to ${motion}`);
+    const hint =
+      pieces.length > 1
+        ? '; bodies that touch must share their nodes (in Gmsh, BooleanFragments)'
+        : '';
+    refuseKey('supports', `${subject} is free to ${motion}${hint}`);
   }
 }
 

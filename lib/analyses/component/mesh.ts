@@ -1,5 +1,6 @@
 // From the keys of a job to its mesh.
 import { atKey, refuseKey, VoxhomError } from '../../errors';
+import { elementType } from '../../geometry/meshes/element-types';
 import {
   boundsOf,
   type Mesh,
@@ -9,6 +10,7 @@ import {
   setWhere,
 } from '../../geometry/meshes/mesh';
 import {
+  gridElements,
   type Mapping,
   notchedMapping,
   notchReach,
@@ -24,7 +26,7 @@ import type { CheckedJob } from './types';
 
 type Source = CheckedJob['mesh'];
 
-const mostPoints = 500_000;
+const mostPoints = 1_000_000;
 
 const ownKeys = {
   file: ['scale'],
@@ -63,14 +65,14 @@ function builtIn(source: Source): Mesh {
   const { element = cube } = source;
   if (element !== simplex && element !== cube)
     refuseKey('element', `expected ${cube} or ${simplex} in ${dimension}D, got ${element}`);
+  const type = elementType(element, gridElements[element][order - 1]);
   const one = structuredMesh(
     divisions.map(() => 1),
-    element,
-    order,
+    type,
     (place) => [...place],
   );
   requirePoints(productOf(divisions) * pointCount(one.elements));
-  return structuredMesh(divisions, element, order, mappingOf(source, divisions[0]));
+  return structuredMesh(divisions, type, mappingOf(source, divisions[0]));
 }
 
 export function meshOf(source: Source, context: Context): Mesh {
@@ -84,7 +86,8 @@ export function meshOf(source: Source, context: Context): Mesh {
     const mesh = source.file
       ? readGmsh(
           locateInput(source.file, (path) => context.locate(path)),
-          source.scale,
+          source.scale ?? 1,
+          (message) => context.warn(message),
         )
       : builtIn(source);
     requirePoints(pointCount(mesh.elements));
@@ -105,8 +108,13 @@ export function meshOf(source: Source, context: Context): Mesh {
 }
 
 /** The set of that name, which must have some `members`. */
-export function setOf({ sets }: Mesh, name: string, members: keyof NamedSet = 'nodes'): NamedSet {
+export function setOf(
+  { sets }: Mesh,
+  name: string,
+  members: 'nodes' | 'facets' | 'elements' = 'nodes',
+): NamedSet {
   const set = sets.get(name) ?? refuseKey(name, `unknown set${suggest(name, [...sets.keys()])}`);
+  if (set.doubt && (members === 'nodes' || set.nodes.length === 0)) refuseKey(name, set.doubt);
   if (set[members].length === 0)
     refuseKey(name, `this set holds no ${members === 'facets' ? 'faces' : members} of the mesh`);
   return set;

@@ -1,17 +1,17 @@
 // The numbers that a result keeps of each increment.
 import { namedComponents } from '../../geometry/fields';
-import type { Spot } from '../../geometry/meshes/mesh';
-import { dot } from '../../math/matrix';
+import type { NamedSet, Spot } from '../../geometry/meshes/mesh';
+
 import { axisNames } from '../../math/voigt';
 import type { Balance } from '../../surrogates/elements/balance';
 import type { Part } from '../../surrogates/elements/part';
-import { elementMeans, largestVonMises } from './fields';
+import { largestVonMises } from './fields';
 import type { Increment } from './follow';
-import { setOf } from './mesh';
+
 import type { ComponentStep } from './types';
 
-export const volumesOf = ({ sites }: Part): number[] =>
-  sites.map((own) => own.reduce((sum, { volume }) => sum + volume, 0));
+export const volumeOf = (part: Part): number =>
+  part.sites.reduce((sum, _, element) => sum + part.integral(element, () => 1), 0);
 
 export function stepOf(
   part: Part,
@@ -27,7 +27,7 @@ export function stepOf(
       axes,
       axes.map((_, axis) => entry(axis)),
     );
-  const volumes = volumesOf(part);
+
   let [maxDisplacement, min, max] = [0, Infinity, -Infinity];
   for (const first of firsts) {
     maxDisplacement = Math.max(
@@ -38,7 +38,7 @@ export function stepOf(
     [min, max] = [Math.min(min, temperature), Math.max(max, temperature)];
   }
   const sets = [...loads.sets].map(([name, own]) => {
-    const { nodes } = setOf(mesh, name);
+    const { nodes } = mesh.sets.get(name) as NamedSet;
     const total = [...own.force];
     for (const unknown of own.unknowns)
       total[unknown % width] += force[unknown] - loads.force[unknown];
@@ -52,19 +52,14 @@ export function stepOf(
     const warmth = options.heating && { temperature: options.temperature + at(dimension) };
     return [name, { displacement: vector(at), ...warmth }] as const;
   });
-  const integral = (key: 'energy' | 'temperature'): number =>
-    dot(
-      volumes,
-      elementMeans(part, (point) => point[key]),
-    );
   return {
     ...increment,
     maxDisplacement,
     maxVonMises: largestVonMises(part),
     ...(options.heating && {
-      temperature: { min, mean: integral('temperature') / volumes.reduce((a, b) => a + b), max },
+      temperature: { min, mean: part.total('temperature') / volumeOf(part), max },
     }),
-    energy: integral('energy'),
+    energy: part.total('energy'),
     sets: Object.fromEntries(sets),
     probes: Object.fromEntries(probes),
   };

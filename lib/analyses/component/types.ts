@@ -1,4 +1,3 @@
-import { elementNames } from '../../geometry/meshes/element-types';
 import { materialSchema, materialsSchema, vectorComponents } from '../../materials/schema';
 import { keys, matrix, positive, vector } from '../../schema';
 import * as z from '../../zod';
@@ -13,7 +12,7 @@ const bySet = <Value extends z.ZodType>(value: Value): ReturnType<ByName<Value>[
   z.record(name, value).optional();
 
 const meshSchema = keys({
-  file: name.optional().describe('A Gmsh mesh as text, in the format 2.2 or 4.1'),
+  file: name.optional().describe('A Gmsh mesh in the format 2.2 or 4.1, as text or binary'),
   scale: positive.optional().describe('Multiplies the lengths of the file'),
   size: z
     .array(positive)
@@ -31,7 +30,10 @@ const meshSchema = keys({
     .describe('Of a quadrilateral, anticlockwise from the bottom left'),
   depth: positive.optional().describe('Draws the quadrilateral out along z'),
   divisions: z.array(z.int().min(1)).min(2).max(3).optional(),
-  element: z.enum(elementNames).optional().describe('Quadrilaterals or hexahedra by default'),
+  element: z
+    .enum(['triangle', 'quadrilateral', 'tetrahedron', 'hexahedron'])
+    .optional()
+    .describe('Quadrilaterals or hexahedra by default'),
   order: z.literal([1, 2]).optional().describe('1 by default'),
   sets: bySet(keys({ min: vector, max: vector })).describe('Further sets: all within a box'),
 });
@@ -100,11 +102,16 @@ export const componentSchema = keys({
   }).prefault({}),
   output: keys({
     ...outputSchema.shape,
-    fields: name.optional().describe('The same as mesh'),
+    fields: name.optional().describe('The same as mesh, or with a .pvd name as series'),
+    series: name.optional().describe('A .pvd file for the fields of every step'),
     mesh: name.optional().describe('A .vtu file for the mesh with the fields of the last step'),
   })
     // The job runner would take these fields for those of voxels.
-    .overwrite((given) => ({ ...given, fields: undefined, mesh: given.fields ?? given.mesh }))
+    .overwrite(({ fields, ...given }) =>
+      given.series === undefined && /\.pvd$/i.test(fields ?? '')
+        ? { ...given, series: fields }
+        : { ...given, mesh: fields ?? given.mesh },
+    )
     .prefault({}),
 });
 

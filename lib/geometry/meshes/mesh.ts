@@ -1,5 +1,5 @@
 // An unstructured mesh with named sets, and the geometry of its elements.
-import { applyMatrix, dot, type Matrix, matrixOf, transpose, vectorOf } from '../../math/matrix';
+import { applyMatrix, dot, type Matrix, transpose } from '../../math/matrix';
 import { cross } from '../../math/rotation';
 import type { Dimension } from '../../math/voigt';
 import type { ElementType, Face, Shapes } from './element-types';
@@ -20,6 +20,8 @@ export interface NamedSet {
   nodes: number[];
   facets: Facet[];
   elements: Element[];
+  /** Why its file leaves its nodes in doubt. */
+  doubt?: string;
 }
 
 export interface Mesh {
@@ -32,29 +34,62 @@ export interface Mesh {
   data: Map<string, Map<number, number[]>>;
 }
 
-export const keyOf = (corners: readonly number[]): string =>
-  [...corners].sort((a, b) => a - b).join();
-
 export const pointCount = (elements: readonly Element[]): number =>
   elements.reduce((sum, { type }) => sum + type.points.length, 0);
 
 export const nodesOf = ({ element, face }: Facet): number[] =>
   face.nodes.map((node) => element.nodes[node]);
 
-/** The facets that share each set of corners: one on the boundary, and two inside. */
-export function facetsOf(elements: readonly Element[]): Map<string, Facet[]> {
-  const facets = new Map<string, Facet[]>();
-  for (const element of elements) {
-    for (const face of element.type.faces) {
-      const key = keyOf(face.corners.map((corner) => element.nodes[corner]));
-      facets.set(key, [...(facets.get(key) ?? []), { element, face }]);
-    }
-  }
-  return facets;
+/** For each of `count` nodes, the elements that have it as a corner. */
+export function elementsAround(elements: readonly Element[], count: number): Element[][] {
+  const around = Array.from({ length: count }, (): Element[] => []);
+  for (const element of elements)
+    for (let a = 0; a < element.type.corners; a++) around[element.nodes[a]].push(element);
+  return around;
 }
 
-export function boundaryOf(facets: Map<string, Facet[]>): Facet[] {
-  return [...facets.values()].filter(({ length }) => length === 1).flat();
+/** A facet with just these corners. */
+export function facetAt(around: Element[][], corners: readonly number[]): Facet | undefined {
+  for (const element of around[corners[0]]) {
+    const face = element.type.faces.find(
+      (own) =>
+        own.corners.length === corners.length &&
+        own.corners.every((corner) => corners.includes(element.nodes[corner])),
+    );
+    if (face) return { element, face };
+  }
+  return undefined;
+}
+
+/** The facets that no two elements share. */
+export function boundaryOf(elements: readonly Element[], around: Element[][]): Facet[] {
+  const boundary: Facet[] = [];
+  for (const element of elements) {
+    const { nodes, type } = element;
+    for (const face of type.faces) {
+      const shares = (other: Element): boolean =>
+        other !== element && face.corners.every((corner) => other.nodes.includes(nodes[corner]));
+      if (!around[nodes[face.corners[0]]].some(shares)) boundary.push({ element, face });
+    }
+  }
+  return boundary;
+}
+
+/** The nodes of each connected piece. */
+export function piecesOf({ nodes, elements }: Mesh): number[][] {
+  const parents = Int32Array.from(nodes.keys());
+  const rootOf = (node: number): number => {
+    while (parents[node] !== node) node = parents[node] = parents[parents[node]];
+    return node;
+  };
+  for (const element of elements)
+    for (const node of element.nodes) parents[rootOf(node)] = rootOf(element.nodes[0]);
+  const pieces = new Map<number, number[]>();
+  for (const node of nodes.keys()) {
+    const root = rootOf(node);
+    if (!pieces.get(root)?.push(node)) pieces.set(root, [node]);
+  }
+  return [...pieces.values()];
 }
 
 /** The nodes that are `inside`, with the elements and the boundary that they hold whole. */
@@ -67,9 +102,13 @@ export function setWhere(mesh: Mesh, inside: (node: number) => boolean): NamedSe
 }
 
 export function boundsOf(places: Matrix): { low: number[]; high: number[]; size: number } {
-  const [low, high] = [Math.min, Math.max].map((pick) =>
-    places.reduce((best, place) => best.map((value, i) => pick(value, place[i]))),
-  );
+  const [low, high] = [[...places[0]], [...places[0]]];
+  for (const place of places) {
+    for (let i = 0; i < low.length; i++) {
+      low[i] = Math.min(low[i], place[i]);
+      high[i] = Math.max(high[i], place[i]);
+    }
+  }
   return { low, high, size: Math.hypot(...high.map((value, i) => value - low[i])) };
 }
 
@@ -80,15 +119,21 @@ export function mapAt(
   { slopes }: Shapes,
 ): { jacobian: number; cofactors: Matrix } {
   const origin = places[nodes[0]];
-  const map = matrixOf(3, 3, (i, j) =>
-    Math.max(i, j) < dimension
-      ? nodes.reduce((sum, node, a) => sum + (places[node][i] - origin[i]) * slopes[a][j], 0)
-      : Number(i === j),
-  );
-  const full = map.map((_, i) => cross(map[(i + 1) % 3], map[(i + 2) % 3]));
+  const map = [
+    [0, 0, 0],
+    [0, 0, 0],
+    [0, 0, Number(dimension === 2)],
+  ];
+  for (let a = 1; a < nodes.length; a++) {
+    for (let i = 0; i < dimension; i++) {
+      const arm = places[nodes[a]][i] - origin[i];
+      for (let j = 0; j < dimension; j++) map[i][j] += arm * slopes[a][j];
+    }
+  }
+  const full = [cross(map[1], map[2]), cross(map[2], map[0]), cross(map[0], map[1])];
   return {
     jacobian: dot(map[0], full[0]),
-    cofactors: full.slice(0, dimension).map((row) => row.slice(0, dimension)),
+    cofactors: dimension === 3 ? full : [full[0].slice(0, 2), full[1].slice(0, 2)],
   };
 }
 
@@ -117,15 +162,12 @@ export function spotOf(mesh: Mesh, place: readonly number[]): Spot | undefined {
     const own = nodes.map((node) => mesh.nodes[node]);
     const { low, high, size } = boundsOf(own);
     if (place.some((value, i) => value < low[i] - size / 4 || value > high[i] + size / 4)) continue;
-    let local = vectorOf(mesh.dimension, () => (type.simplex ? 0.25 : 0.5));
+    let local = transpose(type.nodes).map((row) => row.reduce((a, b) => a + b) / row.length);
     for (let round = 0; round < 20; round++) {
       const shapes = type.shapesAt(local);
       const miss = transpose(own).map((row, i) => place[i] - dot(row, shapes.values));
       if (Math.hypot(...miss) <= 1e-12 * size + 1e-14 * Math.hypot(...place)) {
-        const beyond = type.simplex
-          ? local.reduce((sum, value) => sum + value)
-          : Math.max(...local);
-        const outside = Math.max(-Math.min(...local), beyond - 1);
+        const outside = Math.max(...type.faces.map((face) => face.heightOf(local)));
         if (outside < best.outside) best = { spot: { nodes, values: shapes.values }, outside };
         break;
       }

@@ -1,12 +1,13 @@
 // Meshes that are a grid of the unit square or cube, mapped onto a shape.
 import { dot, type Matrix, productOf, vectorOf } from '../../math/matrix';
 import type { Dimension } from '../../math/voigt';
-import { type ElementName, elementType } from './element-types';
-import { boundaryOf, type Element, facetsOf, type Mesh, setWhere } from './mesh';
+import type { ElementType } from './element-types';
+import { boundaryOf, type Element, elementsAround, type Mesh, setWhere } from './mesh';
 
 export type Mapping = (place: readonly number[]) => number[];
 
-const nodeCounts = {
+/** The elements of such a grid, with their nodes at order 1 and 2. */
+export const gridElements = {
   triangle: [3, 6],
   quadrilateral: [4, 9],
   tetrahedron: [4, 10],
@@ -35,28 +36,31 @@ function simplices(dimension: Dimension): Matrix[] {
 /** Its sets are the sides of the grid. */
 export function structuredMesh(
   divisions: readonly number[],
-  name: ElementName,
-  order: 1 | 2,
+  type: ElementType,
   mapping: Mapping,
 ): Mesh {
-  const type = elementType(name, nodeCounts[name][order - 1]);
-  const { dimension } = type;
+  const { dimension, order } = type;
   const parts = type.simplex
     ? simplices(dimension).map((map) => type.nodes.map((node) => map.map((row) => dot(row, node))))
     : [type.nodes];
-  const numbers = new Map<string, number>();
+  const sides = divisions.map((count) => order * count + 1);
+  const strides = sides.map((_, axis) => order * productOf(sides.slice(0, axis)));
+  const offsets = parts.map((part) => part.map((local) => dot(local, strides)));
+  const numbers = new Int32Array(productOf(sides)).fill(-1);
   const places: Matrix = [];
   const elements: Element[] = [];
   for (let cube = 0; cube < productOf(divisions); cube++) {
     const start = divisions.map(
       (count, axis) => Math.floor(cube / productOf(divisions.slice(0, axis))) % count,
     );
-    for (const part of parts) {
-      const nodes = part.map((local) => {
-        const place = local.map((value, axis) => (start[axis] + value) / divisions[axis]);
-        const number = numbers.get(place.join()) ?? places.push(place) - 1;
-        numbers.set(place.join(), number);
-        return number;
+    const origin = dot(start, strides);
+    for (const [index, part] of parts.entries()) {
+      const nodes = part.map((local, a) => {
+        const at = origin + offsets[index][a];
+        if (numbers[at] < 0)
+          numbers[at] =
+            places.push(local.map((value, axis) => (start[axis] + value) / divisions[axis])) - 1;
+        return numbers[at];
       });
       elements.push({ type, nodes, tag: elements.length + 1 });
     }
@@ -65,7 +69,7 @@ export function structuredMesh(
     dimension,
     nodes: places.map(mapping),
     elements,
-    boundary: boundaryOf(facetsOf(elements)),
+    boundary: boundaryOf(elements, elementsAround(elements, places.length)),
     sets: new Map(),
     data: new Map(),
   };

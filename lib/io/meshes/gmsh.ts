@@ -1,224 +1,155 @@
-// Gmsh meshes as text, in the formats 2 and 4.1. Physical groups become named sets.
+// A mesh from a Gmsh file. Physical groups become named sets.
 import { VoxhomError } from '../../errors';
-import { type ElementName, elementType } from '../../geometry/meshes/element-types';
+import { formatList } from '../../format';
+import { elementType } from '../../geometry/meshes/element-types';
 import {
   boundaryOf,
   boundsOf,
   type Element,
-  facetsOf,
-  keyOf,
+  elementsAround,
+  facetAt,
   type Mesh,
+  type NamedSet,
+  nodesOf,
 } from '../../geometry/meshes/mesh';
-import { InputFile } from '../files';
-import { readTextFile } from '../text-file';
+import { describeValue } from '../../schema';
+import { scannerOf } from './gmsh-scanner';
+import { type Entry, Sections } from './gmsh-sections';
 
-/** By Gmsh's number: the dimension, the nodes and the shape. */
-const kinds: Partial<Record<number, [number, number, ElementName?]>> = {
-  15: [0, 1],
-  1: [1, 2],
-  8: [1, 3],
-  2: [2, 3, 'triangle'],
-  9: [2, 6, 'triangle'],
-  3: [2, 4, 'quadrilateral'],
-  16: [2, 8, 'quadrilateral'],
-  10: [2, 9, 'quadrilateral'],
-  4: [3, 4, 'tetrahedron'],
-  11: [3, 10, 'tetrahedron'],
-  5: [3, 8, 'hexahedron'],
-  17: [3, 20, 'hexahedron'],
-  12: [3, 27, 'hexahedron'],
-};
+const entityNames = ['point', 'curve', 'surface', 'volume'];
 
-interface Entry {
-  tag: number;
-  dimension: number;
-  name?: ElementName;
-  nodes: number[];
-  groups: number[];
+/** What an entry of the file is in the mesh. */
+type Members = (entry: Entry) => NamedSet;
+
+function setOf(entries: readonly Entry[], membersOf: Members): NamedSet {
+  const members = entries.map(membersOf);
+  const all = <T>(list: (set: NamedSet) => T[]): T[] => [...new Set(members.flatMap(list))];
+  return {
+    nodes: all(({ nodes }) => nodes),
+    facets: all(({ facets }) => facets),
+    elements: all(({ elements }) => elements),
+  };
 }
 
-class Reader {
-  readonly places = new Map<number, number[]>();
-  readonly entries: Entry[] = [];
-  readonly names = new Map<string, string>();
-  readonly data: Mesh['data'] = new Map();
-  private readonly groups = new Map<string, number[]>();
-  private readonly lines: string[];
-  private at = 0;
-  private version = 0;
-
-  constructor(private readonly file: string) {
-    this.lines = readTextFile(file, 'a Gmsh mesh').split('\n');
-    while (this.at < this.lines.length) {
-      const title = this.lines[this.at++].trim();
-      if (!title.startsWith('$')) continue;
-      const known = this.section(title.slice(1));
-      const end = `$End${title.slice(1)}`;
-      while (this.line() !== end) if (known) this.refuse(`expected ${end}`);
+function setsOf(
+  { entries, names, version }: Sections,
+  dimension: number,
+  membersOf: Members,
+): Mesh['sets'] {
+  const lists = new Map([...names.values()].map((name) => [name, [] as Entry[]]));
+  const add = (name: string, entry: Entry): unknown =>
+    lists.get(name)?.push(entry) ?? lists.set(name, [entry]);
+  const numbers = new Set<string>();
+  for (const entry of entries) {
+    // A sign gives the orientation within the group.
+    for (const group of entry.groups.map(Math.abs).map(String)) {
+      const name = names.get(`${entry.dimension} ${group}`);
+      add(name ?? group, entry);
+      if (name) continue;
+      add(`${entityNames[entry.dimension]} ${group}`, entry);
+      numbers.add(group);
     }
-    if (!this.version) this.refuse('expected a Gmsh mesh, which starts with $MeshFormat');
   }
-
-  private refuse(reason: string): never {
-    throw new VoxhomError('INVALID_FILE', reason, { file: this.file, line: this.at });
+  const sets = new Map([...lists].map(([name, own]) => [name, setOf(own, membersOf)]));
+  const cause = version < 3 ? '; with Mesh.SaveAll, only the format 4.1 keeps groups' : '';
+  for (const [name, set] of sets) {
+    if (lists.get(name)?.length === 0)
+      set.doubt = `the file names this group, but puts nothing in it${cause}`;
+    if (!numbers.has(name)) continue;
+    // Each dimension numbers its own groups. A material then means the highest, and a support a lower one.
+    const lower = entityNames
+      .slice(0, dimension)
+      .map((entity) => `${entity} ${name}`)
+      .filter((full) => sets.has(full));
+    set.nodes = sets.get(lower.at(-1) ?? name)?.nodes ?? [];
+    const choice = formatList(lower.map(describeValue), 'or');
+    if (lower.length > 1) set.doubt = `several physical groups have this number; name ${choice}`;
   }
-
-  private line(): string {
-    while (this.at < this.lines.length) {
-      const line = this.lines[this.at++].trim();
-      if (line) return line;
-    }
-    return this.refuse('the file is cut short');
-  }
-
-  private numbers(least: number): number[] {
-    const values = this.line().split(/\s+/).map(Number);
-    if (values.length < least || !values.every(Number.isFinite))
-      this.refuse(`expected a line of at least ${least} numbers`);
-    return values;
-  }
-
-  private repeat<T>(count: number, read: () => T): T[] {
-    const values = [];
-    while (values.length < count) values.push(read());
-    return values;
-  }
-
-  /** Whether it was read. */
-  private section(title: string): boolean {
-    const old = this.version < 3;
-    if (title === 'MeshFormat') {
-      [this.version] = this.numbers(3);
-      if (Math.floor(this.version) !== 2 && this.version !== 4.1)
-        this.refuse(`expected the Gmsh format 2.2 or 4.1, got ${this.version}`);
-    } else if (!this.version) {
-      return false;
-    } else if (title === 'PhysicalNames') {
-      this.repeat(this.numbers(1)[0], () => {
-        const parts = /^(\d)\s+(\d+)\s+"?(.*?)"?$/.exec(this.line());
-        if (!parts) this.refuse('expected a dimension, a number and a name');
-        this.names.set(`${parts[1]} ${parts[2]}`, parts[3]);
-      });
-    } else if (title === 'PartitionedEntities') {
-      this.refuse('the mesh is partitioned; save it in one part');
-    } else if (title === 'Entities') {
-      this.numbers(4).forEach((count, dimension) =>
-        this.repeat(count, () => {
-          const start = dimension ? 8 : 5;
-          const line = this.numbers(start);
-          this.groups.set(`${dimension} ${line[0]}`, line.slice(start, start + line[start - 1]));
-        }),
-      );
-    } else if (title === 'Nodes') {
-      this.repeat(this.numbers(1)[0], () => {
-        if (old) {
-          const [tag, ...place] = this.numbers(4);
-          this.places.set(tag, place.slice(0, 3));
-          return;
-        }
-        const tags = this.repeat(this.numbers(4)[3], () => this.numbers(1)[0]);
-        for (const tag of tags) this.places.set(tag, this.numbers(3).slice(0, 3));
-      });
-    } else if (title === 'Elements') {
-      this.repeat(this.numbers(1)[0], () => {
-        if (old) {
-          const [tag, kind, tags, ...rest] = this.numbers(4);
-          return this.add(tag, kind, rest.slice(tags), tags > 0 && rest[0] ? [rest[0]] : []);
-        }
-        const [dimension, entity, kind, count] = this.numbers(4);
-        this.repeat(count, () => {
-          const [tag, ...nodes] = this.numbers(2);
-          this.add(tag, kind, nodes, this.groups.get(`${dimension} ${entity}`) ?? []);
-        });
-      });
-    } else if (title === 'ElementData') {
-      const [texts, , integers] = [0, 1, 2].map(() =>
-        this.repeat(this.numbers(1)[0], () => this.line()),
-      );
-      const rows = this.repeat(Number(integers[2]), () => this.numbers(2));
-      const name = (texts[0] ?? '').replaceAll('"', '');
-      this.data.set(name, new Map(rows.map(([tag, ...values]) => [tag, values])));
-    } else return false;
-    return true;
-  }
-
-  private add(tag: number, kind: number, nodes: number[], groups: number[]): void {
-    const [dimension, count, name] =
-      kinds[kind] ??
-      this.refuse(
-        `element ${tag} has the Gmsh type ${kind}; expected triangles, quadrilaterals, tetrahedra or hexahedra of order 1 or 2`,
-      );
-    if (nodes.length !== count)
-      this.refuse(`element ${tag} needs ${count} nodes, but has ${nodes.length}`);
-    const missing = nodes.find((node) => !this.places.has(node));
-    if (missing !== undefined) this.refuse(`element ${tag} has the unknown node ${missing}`);
-    this.entries.push({ tag, dimension, name, nodes, groups: groups.map(Math.abs) });
-  }
+  return sets;
 }
 
 /** Lengths are multiplied by `scale`. Nodes that no element of the highest dimension uses are left out. */
-export function readGmsh(path: string, scale = 1): Mesh {
-  using file = new InputFile(path);
-  const start = Buffer.alloc(Math.min(file.size, 40));
-  file.read(start, 0);
-  if (/^\$MeshFormat\s+\S+ 1 /.test(start.toString('latin1')))
-    file.refuse('this Gmsh mesh is binary; save it as text (Mesh.Binary = 0)');
-  const { places, entries, names, data } = new Reader(path);
+export function readGmsh(path: string, scale: number, warn: (message: string) => void): Mesh {
+  const refuse = (reason: string): never => {
+    throw new VoxhomError('INVALID_FILE', reason, { file: path });
+  };
+  const sections = new Sections(scannerOf(path));
+  const { places, entries, data } = sections;
   const dimension = entries.some((entry) => entry.dimension === 3) ? 3 : 2;
   const numbers = new Map<number, number>();
-  const numberOf = (tag: number): number => {
-    if (!numbers.has(tag)) numbers.set(tag, numbers.size);
-    return numbers.get(tag) as number;
-  };
-  // Format 2 repeats an element for each of its groups.
-  const solids = new Map<string, Element>();
-  for (const { dimension: own, name, nodes, tag } of entries) {
-    if (own !== dimension || !name || solids.has(keyOf(nodes))) continue;
-    solids.set(keyOf(nodes), {
-      type: elementType(name, nodes.length),
-      nodes: nodes.map(numberOf),
-      tag,
-    });
+  const numberOf = (tag: number): number =>
+    numbers.get(tag) ?? numbers.set(tag, numbers.size).size - 1;
+  // Format 2 repeats an element, under a new number, for each of its groups.
+  const originals = new Map<string, Entry>();
+  const originalOf = new Map<Entry, Entry>();
+  const solids = new Map<Entry, Element>();
+  for (const entry of entries) {
+    const { name, nodes, tag } = entry;
+    const key = `${name} ${Float64Array.from(nodes).sort().join()}`;
+    const original = originals.get(key);
+    if (original) {
+      originalOf.set(entry, original);
+      // Gmsh gives its data to the last of them.
+      for (const rows of data.values())
+        if (rows.has(tag)) rows.set(original.tag, rows.get(tag) ?? []);
+      continue;
+    }
+    originals.set(key, entry);
+    if (entry.dimension === dimension && name)
+      solids.set(entry, { type: elementType(name, nodes.length), nodes: nodes.map(numberOf), tag });
   }
   const elements = [...solids.values()];
   if (elements.length === 0)
-    file.refuse(
+    refuse(
       'the mesh has no surface or volume elements; Gmsh saves only those of physical groups, once there are any',
     );
   if (elements.some(({ type }) => type.order !== elements[0].type.order))
-    file.refuse('the mesh mixes linear and quadratic elements, which do not join');
+    refuse('the mesh mixes linear and quadratic elements, which do not join');
+  const partitions = new Set([...solids.keys()].flatMap(({ partition }) => partition ?? []));
+  const cure = 'save all in one file (Mesh.PartitionSplitMeshFiles = 0)';
+  if (partitions.size === 1 && sections.partitions > 1)
+    refuse(`this is one of ${sections.partitions} partitions of a mesh; ${cure}`);
+  // Format 2 does not say how many there are.
+  if (partitions.size === 1 && !sections.partitions)
+    warn(`The mesh holds a single partition. If it has others, ${cure}.`);
   const nodes = [...numbers.keys()].map((tag) => places.get(tag) as number[]);
   const { low, high, size } = boundsOf(nodes);
   if (dimension === 2 && high[2] - low[2] > 1e-9 * size)
-    file.refuse(
-      'the mesh has no volume elements, and does not lie in a plane of constant z; give the volume a physical group',
+    refuse(
+      'the mesh has no volume elements, and does not lie in a plane of constant z; mesh it with -3, and give the volume a physical group',
     );
-  const facets = facetsOf(elements);
-  const sets: Mesh['sets'] = new Map();
-  for (const entry of entries) {
-    for (const group of entry.groups) {
-      const name = names.get(`${entry.dimension} ${group}`) ?? String(group);
-      const set = sets.get(name) ?? { nodes: [], facets: [], elements: [] };
-      sets.set(name, set);
-      const own = entry.nodes.flatMap((tag) => numbers.get(tag) ?? []);
-      if (own.length < entry.nodes.length) continue;
-      set.nodes.push(...own);
-      if (entry.dimension === dimension)
-        set.elements.push(solids.get(keyOf(entry.nodes)) as Element);
-      if (entry.dimension !== dimension - 1) continue;
-      const corners = entry.name ? elementType(entry.name, own.length).corners : 2;
-      set.facets.push(...(facets.get(keyOf(own.slice(0, corners)))?.slice(0, 1) ?? []));
-    }
-  }
-  for (const set of sets.values()) {
-    set.nodes = [...new Set(set.nodes)];
-    set.facets = [...new Set(set.facets)];
-  }
+  const around = elementsAround(elements, nodes.length);
+  const members = new Map<Entry, NamedSet>();
+  const membersOf: Members = (copy) => {
+    const entry = originalOf.get(copy) ?? copy;
+    const known = members.get(entry);
+    if (known) return known;
+    const set: NamedSet = { nodes: [], facets: [], elements: [] };
+    members.set(entry, set);
+    const own = entry.nodes.map((tag) => numbers.get(tag) ?? -1);
+    if (own.includes(-1)) return set;
+    set.nodes = own;
+    if (entry.dimension === dimension) set.elements = [solids.get(entry) as Element];
+    if (entry.dimension !== dimension - 1) return set;
+    const corners = entry.name ? elementType(entry.name, own.length).corners : 2;
+    const facet = facetAt(around, own.slice(0, corners));
+    // Some converters list only the corners of a curved face.
+    if (facet) [set.facets, set.nodes] = [[facet], nodesOf(facet)];
+    return set;
+  };
+  const sets = setsOf(sections, dimension, membersOf);
+  const loose = [...members].filter(
+    ([entry, { facets }]) => entry.dimension === dimension - 1 && facets.length === 0,
+  );
+  if (loose.length > 0)
+    warn(
+      `${loose.length} faces of physical groups, such as element ${loose[0][0].tag}, lie on no element of the part, and take no load.`,
+    );
   return {
     dimension,
     nodes: nodes.map((place) => place.slice(0, dimension).map((value) => value * scale)),
     elements,
-    boundary: boundaryOf(facets),
+    boundary: boundaryOf(elements, around),
     sets,
     data,
   };

@@ -1,9 +1,12 @@
 // A VTK unstructured grid, with its arrays in base64.
 import { isScalarField, type VoxelFields } from '../../geometry/fields';
+import type { ElementName } from '../../geometry/meshes/element-types';
 import type { Element, Mesh } from '../../geometry/meshes/mesh';
 import { escapeMarkup } from '../../markup';
 import { componentsOf } from '../fields/vti';
 import { writeAtomically } from '../files';
+
+export type MeshFields = Record<'nodes' | 'elements', VoxelFields>;
 
 const cellTypes: Record<string, number> = {
   triangle3: 5,
@@ -16,16 +19,27 @@ const cellTypes: Record<string, number> = {
   hexahedron8: 12,
   hexahedron20: 25,
   hexahedron27: 29,
+  prism6: 13,
+  prism15: 26,
+  prism18: 32,
+  pyramid5: 14,
+  pyramid13: 27,
+  pyramid14: 27,
 };
 
-/** Where Gmsh keeps each of VTK's nodes that follow the corners. */
-const middles: Partial<Record<string, number[]>> = {
-  tetrahedron: [4, 5, 6, 7, 9, 8],
-  hexahedron: [8, 11, 13, 9, 16, 18, 19, 17, 10, 12, 14, 15, 22, 23, 21, 24, 20, 25, 26],
+/** Where Gmsh keeps each of VTK's nodes. VTK turns a prism over, and has no node on the base of a pyramid. */
+const orders: Partial<Record<ElementName, number[]>> = {
+  tetrahedron: [0, 1, 2, 3, 4, 5, 6, 7, 9, 8],
+  hexahedron: [
+    0, 1, 2, 3, 4, 5, 6, 7, 8, 11, 13, 9, 16, 18, 19, 17, 10, 12, 14, 15, 22, 23, 21, 24, 20, 25,
+    26,
+  ],
+  prism: [0, 2, 1, 3, 5, 4, 7, 9, 6, 13, 14, 12, 8, 11, 10, 16, 17, 15],
+  pyramid: [0, 1, 2, 3, 4, 5, 8, 10, 6, 7, 9, 11, 12],
 };
 
 const connectivityOf = ({ type, nodes }: Element): number[] =>
-  nodes.map((_, i) => nodes[middles[type.name]?.[i - type.corners] ?? i]);
+  orders[type.name]?.slice(0, nodes.length).map((i) => nodes[i]) ?? nodes;
 
 function dataArray(values: Float64Array | Int32Array, attributes: string): string {
   const type = values instanceof Int32Array ? 'Int32' : 'Float64';
@@ -46,16 +60,13 @@ function fieldArrays(fields: VoxelFields, count: number): string[] {
   });
 }
 
-export function writeVtu(
-  path: string,
-  { nodes, elements }: Mesh,
-  fields: Record<'nodes' | 'elements', VoxelFields>,
-): void {
+export function writeVtu(path: string, { nodes, elements }: Mesh, fields: MeshFields): void {
   let offset = 0;
   const places = Float64Array.from(nodes.flatMap(([x, y, z = 0]) => [x, y, z]));
+  const lists = elements.map(connectivityOf);
   const cells = {
-    connectivity: elements.flatMap(connectivityOf),
-    offsets: elements.map((element) => (offset += element.nodes.length)),
+    connectivity: lists.flat(),
+    offsets: lists.map(({ length }) => (offset += length)),
     types: elements.map(({ type }) => cellTypes[type.name + type.nodes.length]),
   };
   const pieces = [

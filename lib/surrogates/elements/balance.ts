@@ -2,7 +2,9 @@
 import { StepFailure } from '../../cell/nonlinear/failure';
 import { formatNumber } from '../../format';
 import { boundsOf } from '../../geometry/meshes/mesh';
-import type { Clock, Part } from './part';
+import type { Part } from './part';
+import type { Clock } from './points';
+import { assemble } from './tangent';
 
 export interface PartStep extends Omit<Clock, 'wanted'> {
   /** For each unknown: the external force, and the value that it is held at, or NaN. */
@@ -17,7 +19,8 @@ export class Balance {
   readonly u: Float64Array;
   readonly force: Float64Array;
   iterations = 0;
-  private readonly diagonal: Int32Array;
+  /** Of the last matrix. */
+  private readonly diagonal: Float64Array;
   /** What rounding of the laws' input amounts to in a displacement, and in a temperature. */
   private readonly offsets: number[];
   /** The largest forces and heats so far, against which a step that unloads is measured. */
@@ -25,13 +28,14 @@ export class Balance {
 
   constructor(
     private readonly part: Part,
+    private readonly onIteration: () => void,
     private readonly tolerance: number,
     private readonly maxIterations = part.groups.some(({ softens }) => softens) ? 1000 : 30,
   ) {
-    const { mesh, options, system } = part;
+    const { mesh, options } = part;
     this.u = new Float64Array(part.force.length);
     this.force = this.u.slice();
-    this.diagonal = Int32Array.from(this.u, (_, i) => system.indexOf(i, i));
+    this.diagonal = this.u.slice();
     const spacing = boundsOf(mesh.nodes).size / mesh.elements.length ** (1 / mesh.dimension);
     this.offsets = [options.finite ? spacing : 0, options.temperature];
   }
@@ -58,12 +62,20 @@ export class Balance {
           `the residual is still ${formatNumber(residual, 2)} after ${iteration} Newton iterations`,
         );
       this.iterations++;
-      const pulled = part.system.apply(gap);
+      this.onIteration();
+      assemble(part, step.duration);
+      const { system } = part;
+      for (let i = 0; i < u.length; i++) this.diagonal[i] = system.values[system.indexOf(i, i)];
+      const pulled = reached ? gap : system.apply(gap);
       const right = gap.map((_, i) =>
         Number.isNaN(step.held[i]) ? step.force[i] - part.force[i] - pulled[i] : 0,
       );
       this.hold(step.held);
-      const change = part.system.solve(right);
+      // A late iteration has only a few digits left to gain.
+      const accuracy = iteration
+        ? Math.min(1e-3, Math.max(1e-7, (0.01 * tolerance) / residual))
+        : 1e-7;
+      const change = system.solve(right, accuracy);
       if (!change)
         throw new StepFailure('limit-load', 'the part has no stiffness left, or a hinge');
       const [start, before] = [u, residual];
@@ -89,19 +101,26 @@ export class Balance {
     this.peaks = this.norms((i) => part.sizes[i]).map((size, k) => Math.max(size, this.peaks[k]));
   }
 
+  /** Takes the points back to the last step, after `seek` has failed. Returns whether they could. */
+  restore(): boolean {
+    return this.part.respond(this.u, this.u, { duration: 0, logCycles: 0, wanted: 'secant' });
+  }
+
   /** Whether no small displacement from the last step releases energy. */
   isStable(held: Float64Array): boolean {
+    assemble(this.part, 0);
     this.hold(held);
     return this.part.system.factor() === 0;
   }
 
   private hold(held: Float64Array): void {
-    const { starts, columns, values } = this.part.system;
+    const { system } = this.part;
+    const { starts, columns, values } = system;
+    // The pattern is symmetric, so a row names the entries of its column.
     for (let row = 0; row < held.length; row++) {
-      for (let at = starts[row]; at < starts[row + 1]; at++) {
-        if (!Number.isNaN(held[row]) || !Number.isNaN(held[columns[at]]))
-          values[at] = Number(columns[at] === row);
-      }
+      if (Number.isNaN(held[row])) continue;
+      for (let at = starts[row]; at < starts[row + 1]; at++)
+        values[at] = values[system.indexOf(columns[at], row)] = Number(columns[at] === row);
     }
   }
 
@@ -123,7 +142,7 @@ export class Balance {
     const loads = this.norms((i) => (Number.isNaN(held[i]) ? force[i] : part.force[i]));
     const sizes = this.norms((i) => part.sizes[i]);
     const rounding = this.norms(
-      (i, kind) => 4e-15 * part.system.values[diagonal[i]] * (Math.abs(u[i]) + offsets[kind]),
+      (i, kind) => 4e-15 * diagonal[i] * (Math.abs(u[i]) + offsets[kind]),
     );
     const scales = [
       Math.max(loads[0], 1e-2 * Math.max(sizes[0], this.peaks[0])),

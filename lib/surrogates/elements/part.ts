@@ -1,20 +1,21 @@
 // The finite elements of a part, total Lagrangian at finite strain. With heat, each node also has a rise of temperature θ:
 // ∫ N (c Δθ − heat) + Δt [∫ ∇N · κ ∇θ − ∫ N source + ∮ N h (θ − ambient)] = 0.
-import { refuseKey, VoxhomError } from '../../errors';
-import { formatNumber } from '../../format';
+import { refuseKey } from '../../errors';
 import {
   type Element,
   type Facet,
   facetPoints,
   mapAt,
   type Mesh,
+  piecesOf,
 } from '../../geometry/meshes/mesh';
-import { requireMemory } from '../../machine';
-import type { LawPoint } from '../../materials/laws/law';
-import { applyMatrix, dot, vectorOf } from '../../math/matrix';
+
+import { dot } from '../../math/matrix';
 import { voigtIndex } from '../../math/voigt';
-import { narrowOrder, SparseSystem, workOf } from '../../solvers/sparse';
-import type { Filling, PointGroup } from './points';
+import type { Multiply } from '../../solvers/panels';
+import type { SparseSystem } from '../../solvers/sparse';
+import type { Equations } from './equations';
+import type { Clock, Filling, PointGroup } from './points';
 
 export interface Heating {
   /** Power in unit volume. */
@@ -29,110 +30,74 @@ export interface PartOptions {
   thickness: number;
   temperature: number;
   heating?: Heating;
-  maxMemory?: number;
   checkpoint: () => void;
 }
 
-export interface Site {
-  volume: number;
-  values: number[];
-  /** For each node, along each axis. */
-  gradients: Float64Array;
+/** The Gauss points of one element. */
+export interface Sites {
+  volumes: number[];
+  /** For each node and each point, the terms of its function: the gradient, then with heat the value. */
+  basis: Float64Array;
 }
 
-export type Clock = Pick<LawPoint, 'duration' | 'logCycles' | 'wanted'>;
-
-/** Multiplications of one factorization: some minutes. */
-const mostWork = 5e11;
-
-function sitesOf(mesh: Mesh, element: Element, thickness: number): Site[] {
-  const maps = element.type.points.map((point) => mapAt(mesh, element, point));
-  // An element that is mirrored as a whole only lists its nodes the other way round.
-  if (!maps.every(({ jacobian }) => jacobian * Math.sign(maps[0].jacobian) > 0))
-    refuseKey('mesh', `element ${element.tag} is flat or folded over itself`);
-  return element.type.points.map(({ values, slopes, weight }, index) => {
-    const { jacobian, cofactors } = maps[index];
-    const gradients = slopes.flatMap((slope) => applyMatrix(cofactors, slope));
-    return {
-      volume: weight * thickness * Math.abs(jacobian),
-      values,
-      gradients: Float64Array.from(gradients, (value) => value / jacobian),
-    };
+function sitesOf(mesh: Mesh, element: Element, width: number, thickness: number): Sites {
+  const { points, order } = element.type;
+  const { dimension } = mesh;
+  const basis = new Float64Array(element.nodes.length * points.length * width);
+  let sign = 0;
+  const volumes = points.map((point, index) => {
+    const { jacobian, cofactors } = mapAt(mesh, element, point);
+    // An element that is mirrored as a whole only lists its nodes the other way round.
+    if (!(jacobian * (sign ||= Math.sign(jacobian)) > 0)) {
+      const cure = order === 2 ? '; in Gmsh, refine there or set Mesh.HighOrderOptimize = 2' : '';
+      refuseKey('mesh', `element ${element.tag} is flat or folded over itself${cure}`);
+    }
+    for (let a = 0; a < point.values.length; a++) {
+      const at = width * (points.length * a + index);
+      for (let i = 0; i < dimension; i++)
+        for (let j = 0; j < dimension; j++)
+          basis[at + i] += (cofactors[i][j] * point.slopes[a][j]) / jacobian;
+      if (width > dimension) basis[at + dimension] = point.values[a];
+    }
+    return point.weight * thickness * Math.abs(jacobian);
   });
+  return { volumes, basis };
 }
 
-/** In a compact part, plane fronts are narrower than those that grow from a corner. */
-function bestOrder(
-  { nodes, dimension }: Mesh,
-  neighbours: readonly number[][],
-  piece: number[],
-): number[] {
-  const sweeps = vectorOf(dimension, Number).map((axis) => {
-    const gap = (a: number, b: number, turn: number): number =>
-      nodes[a][(axis + turn) % dimension] - nodes[b][(axis + turn) % dimension];
-    return [...piece].sort((a, b) => gap(a, b, 0) || gap(a, b, 1) || gap(a, b, 2));
-  });
-  const orders = [piece, ...sweeps];
-  const works = orders.map((order) => workOf(neighbours, order));
-  return orders[works.indexOf(Math.min(...works))];
-}
-
-export class Part {
-  /** The unknowns of a node: its displacement, then with heat its temperature. */
+export class Part implements Equations {
   readonly width: number;
-  /** The first unknown of each node. */
   readonly firsts: Int32Array;
+  readonly system: SparseSystem;
+  readonly multiply: Multiply;
   /** The nodes of each connected piece. */
   readonly pieces: number[][];
-  readonly sites: Site[][];
+  readonly sites: Sites[];
   readonly groups: PointGroup[];
-  readonly system: SparseSystem;
   /** Of the last response: the internal force, and the sizes of the terms that it sums. */
   readonly force: Float64Array;
   readonly sizes: Float64Array;
   /** For each entry ij of the displacement gradient, that of the laws' strain. */
-  private readonly slots: Uint8Array;
-  private readonly films: { nodes: number[]; values: number[]; weight: number; ambient: number }[];
+  readonly slots: Uint8Array;
+  /** The points of the faces with convection. */
+  readonly films: { rows: number[]; values: number[]; weight: number; ambient: number }[];
 
   constructor(
     readonly mesh: Mesh,
+    equations: Equations,
     readonly fillings: readonly Filling[],
     readonly options: PartOptions,
   ) {
     const { dimension, elements } = mesh;
     const { finite, heating, thickness } = options;
-    const width = (this.width = dimension + Number(heating !== undefined));
-    const touching = mesh.nodes.map(() => new Set<number>());
-    for (const { nodes } of elements)
-      for (const a of nodes) for (const b of nodes) touching[a].add(b);
-    const neighbours = touching.map((set) => [...set]);
-    this.pieces = narrowOrder(neighbours).map((piece) => bestOrder(mesh, neighbours, piece));
-    const order = this.pieces.flat();
-    const firsts = (this.firsts = new Int32Array(order.length));
-    order.forEach((node, index) => (firsts[node] = width * index));
-    const entries = width ** 2 * neighbours.reduce((sum, { length }) => sum + length, 0);
-    const what = `a part of ${width * order.length} unknowns`;
-    requireMemory(12 * entries, what, options.maxMemory);
-    const [starts, columns] = [new Int32Array(width * order.length + 1), new Int32Array(entries)];
-    let at = 0;
-    for (const node of order) {
-      const sorted = neighbours[node].map((other) => firsts[other]).sort((a, b) => a - b);
-      for (let i = 0; i < width; i++) {
-        for (const first of sorted) for (let k = 0; k < width; k++) columns[at++] = first + k;
-        starts[firsts[node] + i + 1] = at;
-      }
-    }
-    this.system = new SparseSystem(starts, columns, options.checkpoint);
-    if (this.system.work > mostWork || this.system.envelope >= 2 ** 30)
-      throw new VoxhomError(
-        'TOO_LARGE',
-        `${what} takes ${formatNumber(this.system.work, 2)} multiplications to factor, and the limit is ${formatNumber(mostWork)}; use a coarser mesh`,
-        { path: ['mesh'] },
-      );
-    requireMemory(16 * this.system.envelope + 12 * entries, what, options.maxMemory);
-    this.sites = elements.map((element) => sitesOf(mesh, element, thickness));
+    ({ width: this.width, firsts: this.firsts } = equations);
+    ({ system: this.system, multiply: this.multiply } = equations);
+    this.pieces = piecesOf(mesh);
+    this.sites = elements.map((element, index) => {
+      if (index % 256 === 0) options.checkpoint();
+      return sitesOf(mesh, element, this.width, thickness);
+    });
     this.groups = [...new Set(fillings.map(({ group }) => group))];
-    this.force = new Float64Array(width * order.length);
+    this.force = new Float64Array(this.width * mesh.nodes.length);
     this.sizes = this.force.slice();
     this.slots = new Uint8Array(dimension ** 2).map((_, entry) => {
       const [i, j] = [Math.floor(entry / dimension), entry % dimension];
@@ -141,7 +106,7 @@ export class Part {
     this.films = (heating?.films ?? []).flatMap(({ facets, coefficient, ambient }) =>
       facets.flatMap((facet) =>
         facetPoints(mesh, facet).map(({ values, area }) => ({
-          nodes: facet.face.nodes.map((a) => facet.element.nodes[a]),
+          rows: facet.face.nodes.map((a) => this.firsts[facet.element.nodes[a]] + dimension),
           values: facet.face.nodes.map((a) => values[a]),
           weight: coefficient * thickness * Math.hypot(...area),
           ambient,
@@ -150,173 +115,131 @@ export class Part {
     );
   }
 
-  pointsOf(element: number): LawPoint[] {
+  /** The integral over an element. */
+  integral(element: number, value: (group: PointGroup, point: number) => number): number {
     const { group, first } = this.fillings[element];
-    return group.points.slice(first, first + this.sites[element].length);
+    const { volumes } = this.sites[element];
+    let sum = 0;
+    for (let index = 0; index < volumes.length; index++)
+      sum += volumes[index] * value(group, first + index);
+    return sum;
   }
 
-  /** Fills `force` and the matrix, at the unknowns `u` one step after `before`. Returns whether all is finite. */
+  total(key: 'energy' | 'dissipation' | 'temperature'): number {
+    const value = (group: PointGroup, point: number): number => group[key][point];
+    return this.sites.reduce((sum, _, element) => sum + this.integral(element, value), 0);
+  }
+
+  /** Fills the points and `force`, at the unknowns `u` one step after `before`. Returns whether all is finite. */
   respond(u: Float64Array, before: Float64Array, clock: Clock): boolean {
     const { elements } = this.mesh;
-    elements.forEach((_, element) => this.strain(element, u, clock));
-    for (const group of this.groups) group.update();
-    for (const sums of [this.force, this.sizes, this.system.values]) sums.fill(0);
-    let matrix = new Float64Array();
-    elements.forEach(({ nodes }, element) => {
-      if (element % 64 === 0) this.options.checkpoint();
-      const size = nodes.length * this.width;
-      matrix = matrix.length === size * size ? matrix.fill(0) : new Float64Array(size * size);
-      this.pointsOf(element).forEach((point, index) => {
-        const site = this.sites[element][index];
-        this.addStress(nodes, site, point, matrix);
-        if (this.options.heating) this.addHeat(element, site, point, u, before, matrix);
-      });
-      this.scatter(nodes, matrix);
+    elements.forEach((_, element) => this.strain(element, u));
+    for (const group of this.groups)
+      group.update(group.softens ? { ...clock, wanted: 'secant' } : clock);
+    for (const sums of [this.force, this.sizes]) sums.fill(0);
+    elements.forEach((_, element) => {
+      this.addStress(element);
+      if (this.options.heating) this.addHeat(element, u, before, clock.duration);
     });
-    this.addFilms(u, clock.duration);
+    for (const { rows, values, weight, ambient } of this.films) {
+      const excess = rows.reduce((sum, row, a) => sum + values[a] * u[row], -ambient);
+      rows.forEach((row, a) => {
+        const lost = clock.duration * weight * values[a] * excess;
+        this.force[row] += lost;
+        this.sizes[row] += Math.abs(lost);
+      });
+    }
     return Number.isFinite(dot(this.force, this.force));
   }
 
-  private strain(element: number, u: Float64Array, clock: Clock): void {
+  private strain(element: number, u: Float64Array): void {
+    const { firsts, slots, options, width } = this;
     const { dimension, elements } = this.mesh;
-    const { firsts, slots, options } = this;
     const { nodes } = elements[element];
-    this.pointsOf(element).forEach((point, index) => {
-      const { gradients, values } = this.sites[element][index];
-      const { strain } = point;
+    const { basis, volumes } = this.sites[element];
+    const { group, first } = this.fillings[element];
+    const { strain, size } = group;
+    const stride = width * volumes.length;
+    strain.fill(0, size * first, size * (first + volumes.length));
+    for (let index = 0, own = size * first; index < volumes.length; index++, own += size) {
+      for (let i = 0; i < dimension; i++) {
+        let x = 0,
+          y = 0,
+          z = 0;
+        for (let a = 0, at = width * index; a < nodes.length; a++, at += stride) {
+          const value = u[firsts[nodes[a]] + i];
+          x += value * basis[at];
+          y += value * basis[at + 1];
+          z += value * basis[at + dimension - 1];
+        }
+        strain[own + slots[dimension * i]] += x;
+        strain[own + slots[dimension * i + 1]] += y;
+        if (dimension === 3) strain[own + slots[3 * i + 2]] += z;
+      }
+      if (options.finite) for (let i = 0; i < 9; i += 4) strain[own + i]++;
       let rise = 0;
-      strain.fill(0);
-      for (let a = 0; a < nodes.length; a++) {
-        const first = firsts[nodes[a]];
-        for (let i = 0; i < dimension; i++)
-          for (let j = 0; j < dimension; j++)
-            strain[slots[dimension * i + j]] += u[first + i] * gradients[dimension * a + j];
-        if (options.heating) rise += values[a] * u[first + dimension];
-      }
-      if (options.finite) for (let i = 0; i < 9; i += 4) strain[i]++;
-      point.temperature = options.temperature + rise;
-      point.duration = clock.duration;
-      point.logCycles = clock.logCycles;
-      point.wanted = this.fillings[element].group.softens ? 'secant' : clock.wanted;
-    });
-  }
-
-  private addStress(
-    nodes: readonly number[],
-    { gradients, volume }: Site,
-    { stress, tangent }: LawPoint,
-    matrix: Float64Array,
-  ): void {
-    const { width, slots, firsts, force, sizes } = this;
-    const { dimension } = this.mesh;
-    const count = nodes.length,
-      length = stress.length;
-    for (let a = 0; a < count; a++) {
-      for (let i = 0; i < dimension; i++) {
-        const row = (width * a + i) * width * count;
-        let sum = 0;
-        for (let j = 0; j < dimension; j++)
-          sum += volume * gradients[dimension * a + j] * stress[slots[dimension * i + j]];
-        force[firsts[nodes[a]] + i] += sum;
-        sizes[firsts[nodes[a]] + i] += Math.abs(sum);
-        for (let k = 0; k < dimension; k++) {
-          let x = 0,
-            y = 0,
-            z = 0;
-          for (let j = 0; j < dimension; j++) {
-            const weight = volume * gradients[dimension * a + j],
-              start = length * slots[dimension * i + j];
-            x += weight * tangent[start + slots[dimension * k]];
-            y += weight * tangent[start + slots[dimension * k + 1]];
-            if (dimension === 3) z += weight * tangent[start + slots[3 * k + 2]];
-          }
-          for (let b = 0, at = 0; b < count; b++, at += dimension)
-            matrix[row + width * b + k] +=
-              x * gradients[at] +
-              y * gradients[at + 1] +
-              (dimension === 3 ? z * gradients[at + 2] : 0);
-        }
-      }
+      for (let a = 0; width > dimension && a < nodes.length; a++)
+        rise += u[firsts[nodes[a]] + dimension] * basis[stride * a + width * index + dimension];
+      group.temperature[first + index] = options.temperature + rise;
     }
   }
 
-  private addHeat(
-    element: number,
-    { gradients, values, volume }: Site,
-    point: LawPoint,
-    u: Float64Array,
-    before: Float64Array,
-    matrix: Float64Array,
-  ): void {
+  private addStress(element: number): void {
     const { width, slots, firsts, force, sizes } = this;
     const { dimension, elements } = this.mesh;
     const { nodes } = elements[element];
-    const { heatCapacity, conductivity = [] } = this.fillings[element];
-    const { duration, heat, stressByTemperature, heatByStrain } = point;
-    const size = width * nodes.length;
-    const supply = duration * (this.options.heating?.source ?? 0);
-    for (let a = 0; a < nodes.length; a++) {
-      const [own, row] = [firsts[nodes[a]] + dimension, width * a + dimension];
-      const flux = applyMatrix(
-        conductivity,
-        gradients.subarray(dimension * a, dimension * (a + 1)),
-      );
-      const weight = volume * values[a];
-      let [stored, conducted] = [0, 0];
-      for (let b = 0; b < nodes.length; b++) {
-        const other = firsts[nodes[b]] + dimension;
-        let conductance = 0;
-        for (let j = 0; j < dimension; j++)
-          conductance += duration * volume * flux[j] * gradients[dimension * b + j];
-        stored += weight * heatCapacity * values[b] * (u[other] - before[other]);
-        conducted += conductance * u[other];
-        matrix[row * size + width * b + dimension] +=
-          conductance + weight * values[b] * (heatCapacity - point.heatByTemperature);
-      }
-      force[own] += stored + conducted - weight * (heat + supply);
-      sizes[own] += Math.abs(stored) + Math.abs(conducted) + Math.abs(weight * (heat + supply));
+    const { basis, volumes } = this.sites[element];
+    const { group, first } = this.fillings[element];
+    const { stress, size } = group;
+    const stride = width * volumes.length;
+    for (let index = 0, own = size * first; index < volumes.length; index++, own += size) {
       for (let i = 0; i < dimension; i++) {
-        let [pushed, heated] = [0, 0];
-        for (let j = 0; j < dimension; j++) {
-          const slope = volume * gradients[dimension * a + j];
-          pushed += slope * stressByTemperature[slots[dimension * i + j]];
-          heated += slope * heatByStrain[slots[dimension * i + j]];
-        }
-        for (let b = 0; b < nodes.length; b++) {
-          matrix[(width * a + i) * size + width * b + dimension] += pushed * values[b];
-          matrix[(width * b + dimension) * size + width * a + i] -= heated * values[b];
+        const x = volumes[index] * stress[own + slots[dimension * i]],
+          y = volumes[index] * stress[own + slots[dimension * i + 1]],
+          z = dimension === 3 ? volumes[index] * stress[own + slots[3 * i + 2]] : 0;
+        for (let a = 0, at = width * index; a < nodes.length; a++, at += stride) {
+          const row = firsts[nodes[a]] + i,
+            sum = x * basis[at] + y * basis[at + 1] + z * basis[at + dimension - 1];
+          force[row] += sum;
+          sizes[row] += Math.abs(sum);
         }
       }
     }
   }
 
-  private addFilms(u: Float64Array, duration: number): void {
-    const { system, firsts } = this;
-    for (const { nodes, values, weight, ambient } of this.films) {
-      const rows = nodes.map((node) => firsts[node] + this.mesh.dimension);
-      const excess = rows.reduce((sum, row, a) => sum + values[a] * u[row], -ambient);
-      rows.forEach((row, a) => {
-        const share = duration * weight * values[a];
-        this.force[row] += share * excess;
-        this.sizes[row] += Math.abs(share * excess);
-        rows.forEach(
-          (column, b) => (system.values[system.indexOf(row, column)] += share * values[b]),
-        );
-      });
-    }
-  }
-
-  private scatter(nodes: readonly number[], matrix: Float64Array): void {
-    const { width, firsts, system } = this;
-    const { values, starts } = system;
-    for (let a = 0; a < nodes.length; a++) {
-      const row = firsts[nodes[a]];
-      const stride = starts[row + 1] - starts[row];
-      for (let b = 0; b < nodes.length; b++) {
-        const at = system.indexOf(row, firsts[nodes[b]]);
-        for (let i = 0; i < width; i++)
-          for (let k = 0; k < width; k++)
-            values[at + i * stride + k] += matrix[((width * a + i) * nodes.length + b) * width + k];
+  private addHeat(element: number, u: Float64Array, before: Float64Array, duration: number): void {
+    const { width, firsts, force, sizes } = this;
+    const { dimension, elements } = this.mesh;
+    const rows = elements[element].nodes.map((node) => firsts[node] + dimension);
+    const { basis, volumes } = this.sites[element];
+    const { group, first, heatCapacity, conductivity = [] } = this.fillings[element];
+    const stride = width * volumes.length,
+      supply = duration * (this.options.heating?.source ?? 0);
+    const flux = new Float64Array(3);
+    for (let index = 0; index < volumes.length; index++) {
+      let warming = 0,
+        x = 0,
+        y = 0,
+        z = 0;
+      for (let a = 0, at = width * index; a < rows.length; a++, at += stride) {
+        const rise = u[rows[a]];
+        x += rise * basis[at];
+        y += rise * basis[at + 1];
+        z += rise * basis[at + 2];
+        warming += (rise - before[rows[a]]) * basis[at + dimension];
+      }
+      for (let i = 0; i < dimension; i++) {
+        const row = conductivity[i];
+        flux[i] = duration * (row[0] * x + row[1] * y + (dimension === 3 ? row[2] * z : 0));
+      }
+      const stored = heatCapacity * warming,
+        supplied = group.heat[first + index] + supply,
+        turnover = Math.abs(stored) + Math.abs(supplied);
+      for (let a = 0, at = width * index; a < rows.length; a++, at += stride) {
+        const value = basis[at + dimension],
+          conducted = flux[0] * basis[at] + flux[1] * basis[at + 1] + flux[2] * basis[at + 2];
+        force[rows[a]] += volumes[index] * (value * (stored - supplied) + conducted);
+        sizes[rows[a]] += volumes[index] * (Math.abs(value) * turnover + Math.abs(conducted));
       }
     }
   }

@@ -1,10 +1,14 @@
 // The finite elements of a part, against closed forms and an independent NumPy solver.
+import { writeFileSync } from 'node:fs';
 import { type ComponentJob, type ComponentStep, runSync } from '../../../lib';
+import { elementType } from '../../../lib/geometry/meshes/element-types';
+import { structuredMesh } from '../../../lib/geometry/meshes/structured';
 import { vectorOf } from '../../../lib/math/matrix';
 import { labelsOf } from '../cells';
 import { atLeast, atMost, type Check, near, reported, type Row } from '../check';
+import { gmshText, gmshTypes } from '../meshes';
 import { pbt, polyamide } from '../nonlinear-materials';
-import { brick, cooksMembrane, discCell, rubber } from '../parts';
+import { brick, cooksMembrane, discCell, rubber, withFile } from '../parts';
 
 const start = 293.15;
 const last = (job: ComponentJob): ComponentStep => runSync(job).steps.slice(-1)[0];
@@ -67,6 +71,69 @@ function cantileverRows(): Row[] {
     atMost('row 13, with 16 × 4', gaps[1], gaps[0]),
     atMost('row 13, with 32 × 8', gaps[2], gaps[1]),
   ];
+}
+
+/** How far the bore of a quarter of a tube, of radii 1 and 2, opens under pressure in plane strain. */
+function boreOf(
+  [name, count, code]: (typeof gmshTypes)[number],
+  side: number,
+  material: ComponentJob['materials'][string],
+  load: ComponentJob['load'],
+): number {
+  const type = elementType(name, count);
+  const { nodes, elements, sets } = structuredMesh(
+    [side, side, 1].slice(0, type.dimension),
+    type,
+    ([s, t, ...rest]) => [
+      (1 + s) * Math.cos((Math.PI / 2) * t),
+      (1 + s) * Math.sin((Math.PI / 2) * t),
+      ...rest.map((z) => z / side),
+    ],
+  );
+  const sides = ['left', 'bottom', 'top', 'back', 'front'].flatMap((own, index) =>
+    (sets.get(own)?.facets ?? []).map(({ element, face }) => ({
+      code: face.corners.length - 1,
+      group: Math.min(4, index + 1),
+      places: face.corners.map((corner) => nodes[element.nodes[corner]]),
+    })),
+  );
+  const solids = elements.map((own) => ({
+    code,
+    group: 0,
+    places: own.nodes.map((i) => nodes[i]),
+  }));
+  return withFile((file) => {
+    writeFileSync(file, gmshText([...solids, ...sides]));
+    const { bore } = last({
+      analysis: 'component',
+      mesh: { file },
+      materials: { default: material },
+      supports: { 2: ['y'], 3: ['x'], ...(type.dimension === 3 && { 4: ['z'] }) },
+      load,
+      probes: { bore: [Math.SQRT1_2, Math.SQRT1_2, 0].slice(0, type.dimension) },
+    }).probes;
+    return Math.hypot(bore.displacement.x, bore.displacement.y);
+  });
+}
+
+/** Lamé's solution, and for an incompressible tube that yields out to the radius c, that of Hill (1950). */
+function tubeRows(): Row[] {
+  const [young, poisson, pressure] = [1000, 0.3, 1];
+  const lame = ((1 + poisson) * pressure * (5 - 2 * poisson)) / (3 * young);
+  const curved = gmshTypes.filter(([, , code]) => [9, 16, 10, 11, 17, 12].includes(code));
+  const rows = curved.map((type) =>
+    near(
+      `bore, ${type[0]} of ${type[1]} nodes`,
+      boreOf(type, 8, { young, poisson }, [{ pressure: { 1: pressure } }]),
+      lame,
+      1e-3,
+    ),
+  );
+  const [shear, c] = [1, 1.5];
+  const metal = { law: 'j2', young, poisson: 0.499, yieldStress: Math.sqrt(3) * shear } as const;
+  const load = [{ steps: 4, pressure: { 1: shear * (1 - c ** 2 / 4 + 2 * Math.log(c)) } }];
+  const hill = (1.5 * shear * c ** 2) / young;
+  return [...rows, near('bore, half yielded', boreOf(curved[2], 12, metal, load), hill, 5e-3)];
 }
 
 function slabRows(): Row[] {
@@ -154,6 +221,7 @@ export const checks: Check[] = [
   { topic: 'hdmr-surrogate', name: "a part: Cook's membrane", quick: true, run: membraneRows },
   { topic: 'hdmr-surrogate', name: 'a part: FE-FFT', run: twoScaleRows },
   { topic: 'hdmr-surrogate', name: 'a part: cantilever', run: cantileverRows },
+  { topic: 'hdmr-surrogate', name: 'a part: thick tube', quick: true, run: tubeRows },
   { topic: 'deep-material-networks', name: 'a part: heat', quick: true, run: slabRows },
   { topic: 'deep-material-networks', name: 'a part: notched plate', run: notchedPlateRows },
   { topic: 'fatigue', name: 'a part: one element', quick: true, run: fatigueRows },
