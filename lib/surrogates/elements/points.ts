@@ -6,7 +6,7 @@ export type Clock = Pick<LawPoint, 'duration' | 'logCycles' | 'wanted'>;
 
 /** Points that are evaluated together. Each array holds what a `LawPoint` has of that name, point after point. */
 export abstract class PointGroup {
-  /** The entries of one strain, and of one state. */
+  /** The entries of one strain, and of the longest state. */
   readonly size: number;
   readonly stateSize: number;
   readonly variables: readonly string[];
@@ -59,32 +59,37 @@ export interface Filling {
   conductivity?: Matrix;
 }
 
-function load(target: Float64Array, table: Float64Array, point: number): void {
-  for (let i = 0, at = target.length * point; i < target.length; i++) target[i] = table[at++];
+function load(target: Float64Array, table: Float64Array, start: number): void {
+  for (let i = 0; i < target.length; i++) target[i] = table[start + i];
 }
 
 export class LawGroup extends PointGroup {
   private readonly before: Float64Array;
-  private readonly point: LawPoint;
+  /** One for each length of state: a blend of cells has its own. */
+  private readonly points = new Map<number, LawPoint>();
 
   /** `laws` has one for each point, all of one kind. */
   constructor(
     private readonly laws: readonly Law[],
     private readonly checkpoint: () => void,
   ) {
-    super(laws.length, laws[0]);
+    super(
+      laws.length,
+      laws.reduce((a, b) => (b.initialState.length > a.initialState.length ? b : a)),
+    );
     laws.forEach(({ initialState }, index) => this.state.set(initialState, this.stateSize * index));
     this.before = this.state.slice();
-    this.point = pointOf(laws[0]);
+    for (const law of new Set(laws)) this.points.set(law.initialState.length, pointOf(law));
   }
 
   update({ duration, logCycles, wanted }: Clock): void {
     const { laws, size } = this;
-    const point = Object.assign(this.point, { duration, logCycles, wanted });
+    for (const point of this.points.values()) Object.assign(point, { duration, logCycles, wanted });
     for (let index = 0; index < laws.length; index++) {
       if (index % 64 === 0) this.checkpoint();
-      load(point.strain, this.strain, index);
-      load(point.before, this.before, index);
+      const point = this.points.get(laws[index].initialState.length) as LawPoint;
+      load(point.strain, this.strain, size * index);
+      load(point.before, this.before, this.stateSize * index);
       point.temperature = this.temperature[index];
       point.energy = point.dissipation = point.heat = point.heatByTemperature = 0;
       for (let i = 0; i < size; i++) point.stressByTemperature[i] = point.heatByStrain[i] = 0;
