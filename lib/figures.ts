@@ -59,8 +59,8 @@ export type Figure = { title: string; caption?: string } & (
       aspect: number;
       frames: { label: string; low: number; high: number; levels: string }[];
     }
-  /** Coloured by their values. Later ones cover earlier ones. */
-  | { type: 'polygons'; polygons: { corners: [number, number][]; value: number }[] }
+  /** Coloured by their values, with the lightness times `shade`. Later ones cover earlier ones. */
+  | { type: 'polygons'; polygons: { corners: [number, number][]; value: number; shade?: number }[] }
   /** A size for each direction in the plane, at equal steps from x round the whole turn. */
   | { type: 'polar'; values: number[] }
   /** The same in space: rows at equal steps from +z to −z, each like that of a polar figure. */

@@ -87,5 +87,5 @@ export function figureMarkup(figure: Figure): Markup {
   const caption = figure.caption !== undefined && markup`<p class="note">${figure.caption}</p>`;
   return figure.type === 'headline'
     ? markup`<section class="headline" aria-label="${figure.title}">${bodyOf(figure)}${caption}</section>`
-    : markup`<section class="card${figure.type === 'table' && figure.header.length > 7 && ' wide'}"><h2>${figure.title}</h2>${bodyOf(figure)}${caption}</section>\n`;
+    : markup`<section class="card${figure.type === 'table' && figure.header.length > 6 && ' wide'}"><h2>${figure.title}</h2>${bodyOf(figure)}${caption}</section>\n`;
 }

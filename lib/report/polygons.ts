@@ -6,9 +6,9 @@ import { formatShort } from './ticks';
 
 const [width, height, barSteps] = [520, 320, 40];
 
-/** From dark blue through green to light yellow. */
-const colorOf = (share: number): string =>
-  `hsl(${Math.round(250 - 195 * share)},65%,${Math.round(28 + 34 * share)}%)`;
+/** From blue through green to yellow. */
+const colorOf = (share: number, shade = 1): string =>
+  `hsl(${Math.round(250 - 195 * share)},65%,${Math.round(shade * (40 + 20 * share))}%)`;
 
 export function polygonsPlot({ polygons, title }: FigureOf<'polygons'>): Markup {
   const { low, high } = boundsOf(polygons.flatMap(({ corners }) => corners));
@@ -16,12 +16,12 @@ export function polygonsPlot({ polygons, title }: FigureOf<'polygons'>): Markup 
   const zoom = Math.min(width / (high[0] - low[0]), height / (high[1] - low[1]));
   const left = (width - zoom * (high[0] - low[0])) / 2;
   const bottom = Math.ceil(zoom * (high[1] - low[1]));
-  const shapes = polygons.map(({ corners, value }) => {
+  const shapes = polygons.map(({ corners, value, shade }) => {
     const points = corners.map(([x, y]) =>
       [left + zoom * (x - low[0]), zoom * (high[1] - y)].map((at) => at.toFixed(1)).join(),
     );
     const share = (value - range.low[0]) / (range.size || 1);
-    return markup`<polygon points="${points.join(' ')}" fill="${colorOf(share)}"/>`;
+    return markup`<polygon points="${points.join(' ')}" fill="${colorOf(share, shade)}"/>`;
   });
   const bar = Array.from(
     { length: barSteps },

@@ -136,6 +136,16 @@ test('a .pvd gets every step, and a failure leaves the last equilibrium', () => 
   expect(stresses).toEqual([0.8, 1.6, 2].map((value) => expect.closeTo(value, 2)));
 });
 
+test('the report of a part that is unloaded shows its peak, on the faces in view', () => {
+  const job = brick({ young: 1000, poisson: 0.3 }, [{ traction: { right: { x: 7 } } }, {}]);
+  const { fields } = solve({ ...job, output: { report: 'bar.html', returnFields: true } });
+  const page = readFileSync(folder.file('bar.html'), 'utf8');
+  const peak = /<svg[^]*?at step 1, the peak/.exec(page)[0];
+  expect(new Set(peak.match(/<polygon [^>]*/g).map((own) => own.split('fill')[1])).size).toBe(3);
+  expect(peak).toMatch(/>7<\/text>/);
+  expect(fields.maxVonMises[0]).toBeLessThan(1e-9);
+});
+
 test('a perfectly plastic bar of many elements flows at its yield stress', () => {
   const metal = { law: 'j2', young: 1000, poisson: 0.3, yieldStress: 2 };
   const job = brick(metal, [{ steps: 4, displacement: { right: { x: 0.02 } } }]);

@@ -41,10 +41,14 @@ function strainOf({ strain, size }: PointGroup, point: number, entry: number): n
   return strainEntry(gradient, 3 * i + j, true);
 }
 
-export function largestVonMises({ groups }: Part): number {
-  return Math.max(
-    ...groups.map((group) => vonMises(stressesOf(group)).reduce((a, b) => Math.max(a, b))),
-  );
+/** The largest at the points of each element. */
+export function maxVonMises({ groups, fillings, sites }: Part): Float64Array {
+  const values = new Map(groups.map((group) => [group, vonMises(stressesOf(group))]));
+  return new Float64Array(sites.length).map((_, element) => {
+    const { group, first } = fillings[element];
+    const own = values.get(group) as Float64Array;
+    return sites[element].volumes.reduce((most, _, k) => Math.max(most, own[first + k]), 0);
+  });
 }
 
 /** The mean of `value` over each element. */
@@ -109,5 +113,6 @@ export function elementFields(part: Part): VoxelFields {
     ),
     stress: namedComponents(names, stress),
     vonMises: vonMises(stress),
+    maxVonMises: maxVonMises(part),
   };
 }

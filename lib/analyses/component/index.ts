@@ -4,7 +4,7 @@ import { StepFailure } from '../../cell/nonlinear/failure';
 import { atKey, refuseGpu, refuseKey, VoxhomError } from '../../errors';
 import { namedComponents } from '../../geometry/fields';
 import { type Mesh, pointCount, type Spot, spotOf } from '../../geometry/meshes/mesh';
-import type { MeshFields } from '../../io/meshes/vtu';
+
 import { roomTemperature } from '../../materials/laws/law';
 import { vectorOf } from '../../math/matrix';
 import { axisNames } from '../../math/voigt';
@@ -16,14 +16,21 @@ import { type Analysis, type Context, formatVersion, type Outcome } from '../com
 import { lifeOf } from '../loading/cycles';
 import { writePartialResult } from '../loading/files';
 import { checkTiming } from '../loading/path';
-import { elementFields, nodeFields, secantStiffnesses, stiffnessLosses } from './fields';
+import {
+  elementFields,
+  maxVonMises,
+  nodeFields,
+  secantStiffnesses,
+  stiffnessLosses,
+} from './fields';
 import { checkFiles, extendMeshSeries, writeMeshFile } from './files';
 import { fillingsOf } from './fillings';
 import { follow } from './follow';
 import type { LiveCells } from './live-cells';
 import { heatingOf, loadKeys } from './loads';
 import { meshOf } from './mesh';
-import { figures, keepPictures, summarize } from './presentation';
+import { picturesOf, type Snapshot } from './pictures';
+import { figures, pictures, summarize } from './presentation';
 import { stepOf, volumeOf } from './step';
 import {
   type CheckedJob,
@@ -82,16 +89,21 @@ function solve(job: CheckedJob, cells: LiveCells[], outer: Context): Outcome<Com
     );
   if (part.groups.some(({ softens }) => softens))
     context.warn('A law softens, so results past a peak depend on the mesh.');
-  const balance = new Balance(part, () => tell(), solver.tolerance, solver.maxIterations);
+  const balance = new Balance(
+    part,
+    (iteration) => tell(iteration),
+    solver.tolerance,
+    solver.maxIterations,
+  );
   const virgin = fatigues ? secantStiffnesses(part, balance.u) : undefined;
   const steps: ComponentStep[] = [];
-  const tell = (): void =>
+  const tell = (iteration = 0): void =>
     context.progress({
       stage: 'solving',
       fraction: steps.length / increments,
       loadCase: steps.length,
       loadCases: increments,
-      iteration: balance.iterations,
+      iteration,
     });
   const answerOf = (converged: boolean): Outcome<ComponentResult>['answer'] => ({
     analysis: 'component',
@@ -117,17 +129,20 @@ function solve(job: CheckedJob, cells: LiveCells[], outer: Context): Outcome<Com
       seconds: (performance.now() - started) / 1000,
     },
   });
-  const fieldsNow = (): MeshFields => ({
+  const fieldsNow = (elements = elementFields(part)): Snapshot => ({
+    step: steps.length - 1,
     nodes: nodeFields(part, balance.u),
-    elements: elementFields(part),
+    elements,
   });
-  let last: MeshFields = { nodes: {}, elements: {} };
+  let [last, peak] = [fieldsNow({}), fieldsNow({})];
   try {
     tell();
     for (const increment of follow(job, part, balance)) {
       const step = stepOf(part, balance, increment, spots);
       const final = steps.push(step) === increments;
       if (final || output.series) last = fieldsNow();
+      if (output.report && step.maxVonMises >= (steps[peak.step]?.maxVonMises ?? 0))
+        peak = fieldsNow({ maxVonMises: maxVonMises(part) });
       if (final && finite && !heating && !balance.isStable(increment.loads.held))
         context.warn('The last equilibrium is unstable: the part would have buckled before it.');
       if (virgin) {
@@ -155,7 +170,7 @@ function solve(job: CheckedJob, cells: LiveCells[], outer: Context): Outcome<Com
   if (outside) context.warn(outside);
   const answer = answerOf(true);
   if (output.mesh) writeMeshFile(output.mesh, mesh, last, context);
-  if (output.report) keepPictures(steps, mesh, last, finite);
+  if (output.report) pictures.set(steps, picturesOf(steps, mesh, { peak, last }, finite));
   const axes = axisNames.slice(0, mesh.dimension);
   const position = axes.map((_, i) => Float64Array.from(mesh.nodes, (place) => place[i]));
   const fields = { position: namedComponents(axes, position), ...last.nodes, ...last.elements };

@@ -1,72 +1,15 @@
 // The summary and the figures of a part.
 import type { Figure, Series } from '../../figures';
 import { formatNumber, wordsOf } from '../../format';
-import type { VoxelFields } from '../../geometry/fields';
-import { boundsOf, type Mesh } from '../../geometry/meshes/mesh';
-import { applyMatrix, dot } from '../../math/matrix';
+import { dot } from '../../math/matrix';
 import { section } from '../common/summary';
 import type { ComponentResult, ComponentStep } from './types';
 
 const mostRows = 12;
 const mostPoints = 2000;
-const mostPolygons = 12_000;
-
-/** To the right, up, and towards the viewer. */
-const view = [
-  [0.866, 0, -0.5],
-  [-0.211, 0.906, -0.366],
-  [0.453, 0.423, 0.785],
-];
 
 /** They are for the report alone, so a result does not hold them. */
-const pictures = new WeakMap<readonly ComponentStep[], Figure[]>();
-
-export function keepPictures(
-  steps: readonly ComponentStep[],
-  mesh: Mesh,
-  fields: Record<'nodes' | 'elements', VoxelFields>,
-  finite: boolean,
-): void {
-  const moves = Object.values(fields.nodes.displacement as Record<string, Float64Array>);
-  const largest = steps[steps.length - 1].maxDisplacement;
-  const fitting = largest > 0 && !finite ? (0.05 * boundsOf(mesh.nodes).size) / largest : 1;
-  const factor = Math.max(1, Number(fitting.toPrecision(1)));
-  const places = mesh.nodes
-    .map((place, node) => place.map((value, i) => value + factor * moves[i][node]))
-    .map((place) => (mesh.dimension === 2 ? [...place, 0] : applyMatrix(view, place)));
-  const numbers = new Map(mesh.elements.map((element, index) => [element, index]));
-  const outlines = (
-    mesh.dimension === 2
-      ? mesh.elements.map((element) => ({
-          element,
-          nodes: element.nodes.slice(0, element.type.corners),
-        }))
-      : mesh.boundary.map(({ element, face }) => ({
-          element,
-          nodes: face.corners.map((corner) => element.nodes[corner]),
-        }))
-  ).map(({ element, nodes }) => ({
-    element: numbers.get(element) ?? 0,
-    nodes,
-    mean: (value: (node: number) => number) =>
-      nodes.reduce((sum, node) => sum + value(node), 0) / nodes.length,
-  }));
-  if (outlines.length > mostPolygons) return;
-  outlines.sort((a, b) => a.mean((node) => places[node][2]) - b.mean((node) => places[node][2]));
-  const figures = ['vonMises', 'temperature', 'stiffnessLoss'].flatMap((name): Figure[] => {
-    const [nodal, own] = [fields.nodes[name], fields.elements[name]] as (
-      Float64Array | undefined
-    )[];
-    if (!nodal && !own) return [];
-    const polygons = outlines.map(({ element, nodes, mean }) => ({
-      corners: nodes.map((node): [number, number] => [places[node][0], places[node][1]]),
-      value: nodal ? mean((node) => nodal[node]) : (own?.[element] ?? 0),
-    }));
-    const caption = `At the last step, with the displacement ${factor === 1 ? 'to scale' : `${formatNumber(factor)} times as large`}.`;
-    return [{ type: 'polygons', title: wordsOf(name), caption, polygons }];
-  });
-  pictures.set(steps, figures);
-}
+export const pictures = new WeakMap<readonly ComponentStep[], Figure[]>();
 
 type Column = [string, (step: ComponentStep) => number | undefined];
 
@@ -82,6 +25,9 @@ function columnsOf({ steps }: ComponentResult): Column[] {
   ];
   return columns.filter(([, value]) => value(steps[0]) !== undefined);
 }
+
+const peakOf = (steps: readonly ComponentStep[], [, value]: Column): number =>
+  steps.reduce((most, step) => Math.max(most, value(step) ?? most), -Infinity);
 
 function setRows({ sets, probes }: ComponentStep): {
   header: string[];
@@ -128,6 +74,9 @@ export function summarize(result: ComponentResult): string[] {
           ? [[String(index + 1), ...columns.map(([, value]) => text(value(step)))]]
           : [],
       ),
+      ...(steps.length > 1
+        ? [['all', '', ...columns.slice(1).map((own) => text(peakOf(steps, own)))]]
+        : []),
     ]),
     section('Sets and probes, at the last step', [header, ...rows.map((row) => row.map(text))]),
     life === undefined
@@ -156,7 +105,9 @@ export function figures(result: ComponentResult): Figure[] {
       (key: 'force' | 'displacement'): Column[1] =>
       (step) =>
         step.sets[name]?.[key][axis];
-    return work(axis) > 0 ? [curve(`${name}, ${axis}`, along('displacement'), along('force'))] : [];
+    const series = curve(`${name}, ${axis}`, along('displacement'), along('force'));
+    series.points.unshift([0, 0]);
+    return work(axis) > 0 ? [series] : [];
   });
   const curves = columns.map(([name, value]): Figure => ({
     type: 'lines',
@@ -172,8 +123,8 @@ export function figures(result: ComponentResult): Figure[] {
   return [
     {
       type: 'headline',
-      title: 'At the last step',
-      entries: columns.map(([name, value]) => ({ name, value: value(last) ?? null })),
+      title: 'Over all steps',
+      entries: columns.map((column) => ({ name: column[0], value: peakOf(steps, column) })),
     },
     ...(pictures.get(steps) ?? []),
     ...(steps.length > 1 ? curves : []),

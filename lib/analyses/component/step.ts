@@ -5,7 +5,7 @@ import type { NamedSet, Spot } from '../../geometry/meshes/mesh';
 import { axisNames } from '../../math/voigt';
 import type { Balance } from '../../surrogates/elements/balance';
 import type { Part } from '../../surrogates/elements/part';
-import { largestVonMises } from './fields';
+import { maxVonMises } from './fields';
 import type { Increment } from './follow';
 
 import type { ComponentStep } from './types';
@@ -55,7 +55,7 @@ export function stepOf(
   return {
     ...increment,
     maxDisplacement,
-    maxVonMises: largestVonMises(part),
+    maxVonMises: maxVonMises(part).reduce((a, b) => Math.max(a, b)),
     ...(options.heating && {
       temperature: { min, mean: part.total('temperature') / volumeOf(part), max },
     }),

@@ -28,7 +28,7 @@ export class Balance {
 
   constructor(
     private readonly part: Part,
-    private readonly onIteration: () => void,
+    private readonly onIteration: (iteration: number) => void,
     private readonly tolerance: number,
     private readonly maxIterations = part.groups.some(({ softens }) => softens) ? 1000 : 30,
   ) {
@@ -48,6 +48,7 @@ export class Balance {
   seek(step: PartStep): { u: Float64Array; residual: number } {
     const { part, tolerance } = this;
     let u = this.u;
+    const residuals: number[] = [];
     const respond = (at: Float64Array, wanted: Clock['wanted']): number =>
       part.respond(at, this.u, { ...step, wanted }) ? this.residual(at, step) : NaN;
     let residual = respond(u, step.turns ? 'secant' : 'tangent');
@@ -62,7 +63,7 @@ export class Balance {
           `the residual is still ${formatNumber(residual, 2)} after ${iteration} Newton iterations`,
         );
       this.iterations++;
-      this.onIteration();
+      this.onIteration(iteration);
       assemble(part, step.duration);
       const { system } = part;
       for (let i = 0; i < u.length; i++) this.diagonal[i] = system.values[system.indexOf(i, i)];
@@ -78,9 +79,11 @@ export class Balance {
       const change = system.solve(right, accuracy);
       if (!change)
         throw new StepFailure('limit-load', 'the part has no stiffness left, or a hinge');
-      const [start, before] = [u, residual];
-      // The residual of a good step may rise at first, when the part turns.
+      const start = u;
+      residuals.push(residual);
+      // A good step that turns the part raises the residual at first, so finite strain looks further back.
       const searches = iteration > 2 && !part.groups.some(({ softens }) => softens);
+      const before = part.options.finite ? 0.9 * Math.max(...residuals.slice(-6)) : residual;
       for (let length = 1; length >= 1 / 16; length /= 2) {
         u = start.map((value, i) =>
           Number.isNaN(step.held[i]) ? value + length * change[i] : step.held[i],
