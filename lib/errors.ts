@@ -72,7 +72,7 @@ export class VoxhomError extends Error {
   }
 }
 
-export function formatPath(path: KeyPath): string {
+function formatPath(path: KeyPath): string {
   return path
     .map((key, index) => (typeof key === 'number' ? `[${key}]` : index ? `.${key}` : key))
     .join('');

@@ -6,6 +6,10 @@ export function formatNumber(value: number | null, digits = 6): string {
   return size !== 0 && (size < 1e-3 || size >= 1e7) ? rounded.toExponential() : String(rounded);
 }
 
+export function formatPercent(share: number, digits = 2): string {
+  return `${formatNumber(100 * share, digits)} %`;
+}
+
 export function formatBytes(bytes: number): string {
   const units = ['bytes', 'kB', 'MB', 'GB', 'TB', 'PB'];
   const power = Math.min(units.length - 1, Math.floor(Math.log10(Math.max(bytes, 1)) / 3));

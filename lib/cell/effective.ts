@@ -28,7 +28,7 @@ export interface LoadCases {
 export type LoadListener = (loadCase: number, iteration: number, error: number) => void;
 
 /** A projector on mean strains or stresses, as one on whole loads. */
-export function onLoads(projector: Matrix | undefined, size: number): Matrix {
+function onLoads(projector: Matrix | undefined, size: number): Matrix {
   return matrixOf(size, size, (i, j) => projector?.[i]?.[j] ?? Number(i === j));
 }
 

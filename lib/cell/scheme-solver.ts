@@ -61,7 +61,7 @@ function tune(
 }
 
 /** C0, with the signs of the phases' moduli. */
-export function schemeReference(problem: ScaledProblem, scheme: Scheme): Matrix {
+function schemeReference(problem: ScaledProblem, scheme: Scheme): Matrix {
   const { physics, reference } = problem;
   const split = isCoupled(physics) ? voigtSize(physics) : Infinity;
   const signed = matrixOf(

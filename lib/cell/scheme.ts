@@ -34,7 +34,7 @@ function admissibleInverse({ moduli, locked }: PhaseLaw, shift: Matrix): Matrix 
 }
 
 /** A and B of one phase. */
-export function localMaps(
+function localMaps(
   scheme: Scheme,
   law: PhaseLaw,
   reference: Matrix,

@@ -1,12 +1,11 @@
 // The job that `voxhom init` writes for an image.
 import { dirname, isAbsolute, relative, resolve, sep } from 'node:path';
 import { demand } from '../errors';
-import { formatGrid } from '../format';
+import { formatGrid, formatPercent } from '../format';
 import type { CellSource } from '../io/cell-schema';
 import { inspectImage } from '../job/images';
 import { stringify } from '../job/yaml';
 import { productOf } from '../math/matrix';
-import { percent } from './inspect';
 
 const inline = (value: unknown): string =>
   stringify(value, {
@@ -62,7 +61,7 @@ export function jobForImage(given: CellSource, output: string): string {
   const labels = Object.keys(counts).sort((a, b) => +a - +b);
   const materials = labels.map(
     (label, i) =>
-      `  ${label}: ${placeholder(i, labels.length)} # ${percent(counts[label] / productOf(grid))}`,
+      `  ${label}: ${placeholder(i, labels.length)} # ${formatPercent(counts[label] / productOf(grid), 4)}`,
   );
   return `version: 1
 analysis: elasticity # or conduction

@@ -1,4 +1,4 @@
-import { formatGrid, formatList, formatNumber, formatTable } from '../format';
+import { formatGrid, formatList, formatNumber, formatPercent, formatTable } from '../format';
 import { type ImageReport, inspectImage } from '../job/images';
 import { productOf } from '../math/matrix';
 import { cellOf, type ImageFlags } from './image-flags';
@@ -6,8 +6,6 @@ import { cellOf, type ImageFlags } from './image-flags';
 export type InspectFlags = ImageFlags & { json?: boolean; percolation?: boolean };
 
 const mostLabelsShown = 32;
-
-export const percent = (share: number): string => `${formatNumber(100 * share, 4)} %`;
 
 function overview(report: ImageReport): string {
   const { format, dtype, bits, dataset, datasets = [], voxelSize, spacing, unit, values } = report;
@@ -46,7 +44,7 @@ function histogramSection({
   const rows = counts.map((count, i) => [
     `from ${formatNumber(edges[i], 5)}`,
     String(count),
-    percent(count / total),
+    formatPercent(count / total, 4),
   ]);
   const bars = formatTable(rows)
     .split('\n')
@@ -71,11 +69,16 @@ function labelSection({ counts, percolation, grid, thresholds, kind }: ImageRepo
     const paths = found
       ? [
           String(found.clusters),
-          ...found.spanning.map(percent),
+          ...found.spanning.map((share) => formatPercent(share, 4)),
           axes.filter((_, axis) => found.periodic[axis]).join(' ') || 'no',
         ]
       : [];
-    return [label, String(counts[label]), percent(counts[label] / productOf(grid)), ...paths];
+    return [
+      label,
+      String(counts[label]),
+      formatPercent(counts[label] / productOf(grid), 4),
+      ...paths,
+    ];
   });
   const headings = percolation
     ? ['clusters', ...axes.map((axis) => `spans ${axis}`), 'periodic']

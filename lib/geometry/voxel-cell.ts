@@ -87,26 +87,3 @@ export function toPhases(values: ArrayLike<unknown>, reuse: boolean): Phases {
     counts: distinct.map((value) => found.get(value) ?? 0),
   };
 }
-
-/** The label of a value is the number of thresholds that it reaches. */
-export function applyThresholds(
-  values: ArrayLike<number>,
-  thresholds: readonly number[],
-): PhaseArray {
-  const labels = phaseArray(thresholds.length + 1, values.length);
-  // A float32 image cannot hold 0.1, and "equal" means equal in the image's own precision.
-  const levels = types.isFloat32Array(values) ? thresholds.map(Math.fround) : thresholds;
-  for (let i = 0; i < values.length; i++) {
-    const value = values[i];
-    if (Number.isNaN(value) || (typeof value !== 'number' && typeof value !== 'bigint')) {
-      throw new VoxhomError(
-        'INVALID_JOB',
-        `grey values must be numbers, but voxel ${i} has ${describeValue(value)}`,
-      );
-    }
-    let label = 0;
-    while (label < levels.length && value >= levels[label]) label++;
-    labels[i] = label;
-  }
-  return labels;
-}

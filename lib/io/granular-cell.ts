@@ -28,7 +28,7 @@ export function nativeStepper(): GrainStepper | undefined {
     ) as AssemblyState;
 }
 
-export function gradingFile({
+function gradingFile({
   grading,
 }: RecipeOf<'granular'>): { file: string; scale: number } | undefined {
   if (Array.isArray(grading)) return undefined;

@@ -2,14 +2,10 @@
 import type { Job, Result } from '../analyses';
 import { benchmarkSphere } from '../analyses/benchmark-sphere';
 import { availableCores, bestSeconds } from '../machine';
-import { type Matrix, productOf } from '../math/matrix';
+import { type Matrix, median, productOf } from '../math/matrix';
 import type { Backend, BackendName } from '../backends/types';
 import { execute } from './execute';
 import { iterationSweeps } from './kernel-benchmark';
-
-export function median(values: readonly number[]): number {
-  return [...values].sort((a, b) => a - b)[values.length >> 1];
-}
 
 export interface Timing {
   result: Result;

@@ -1,7 +1,7 @@
 // Long waves in a uniform medium, and the medium that their Christoffel matrices belong to.
 import { demand } from '../errors';
 import { symmetricEigen } from '../math/eigen';
-import { type Matrix, matrixOf, vectorOf, weightedSum } from '../math/matrix';
+import { type Matrix, matrixOf, unitOf, vectorOf, weightedSum } from '../math/matrix';
 import { componentCount, derivatives, type Physics } from '../math/physics';
 import { type Dimension, dimensionOf, voigtIndex, voigtPairs } from '../math/voigt';
 
@@ -48,7 +48,7 @@ export function longWaves(
   const { values, vectors } = symmetricEigen(christoffel(stiffness, direction));
   const noise = 1e-14 * values[values.length - 1];
   return {
-    direction: direction.map((value) => value / Math.hypot(...direction)),
+    direction: unitOf(direction),
     speeds: values.map((value) => (value > noise ? Math.sqrt(value / density) : 0)),
     polarizations: vectors,
   };

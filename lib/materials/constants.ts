@@ -1,6 +1,6 @@
 // The numbers that engineers quote of a stiffness.
 import { type PartialInverse, partialInverse } from '../math/eigen';
-import { applyMatrix, dot, identity, type Matrix } from '../math/matrix';
+import { applyMatrix, diagonalOf, dot, identity, type Matrix } from '../math/matrix';
 import { axisNames, dimensionOf, voigtNames, voigtPairs } from '../math/voigt';
 
 export interface IsotropicModuli {
@@ -40,7 +40,7 @@ function entryMeans(matrix: Matrix): { normal: number; cross: number; shear: num
   const mean = (values: number[]): number =>
     values.reduce((sum, value) => sum + value) / values.length;
   return {
-    normal: mean(matrix.slice(0, dimension).map((row, i) => row[i])),
+    normal: mean(diagonalOf(matrix.slice(0, dimension))),
     cross: mean(pairs.map(([i, j]) => matrix[i][j])),
     shear: mean(pairs.map((_, i) => matrix[dimension + i][dimension + i])),
   };

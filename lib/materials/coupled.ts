@@ -22,7 +22,7 @@ import { orientationOf, requireDefinite, secondOrderTensor } from './checks';
 import { elasticLaw } from './elastic';
 import { type Material, type Properties, refuseMaterial } from './schema';
 
-export const vacuumPermittivity = 8.8541878188e-12;
+const vacuumPermittivity = 8.8541878188e-12;
 
 const permittivityKeys = [
   'permittivity',

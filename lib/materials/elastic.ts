@@ -8,7 +8,7 @@ import { type Material, type Properties, refuseMaterial } from './schema';
 type Orthotropic = NonNullable<Properties['orthotropic']>;
 
 const isotropicKeys = ['young', 'poisson', 'bulk', 'lambda', 'shear'] as const;
-const anisotropicKeys = [
+export const anisotropicKeys = [
   'cubic',
   'hexagonal',
   'transverselyIsotropic',

@@ -1,5 +1,5 @@
 // The loss of stiffness in the worst direction (Magino et al. 2021).
-import { type Matrix, vectorOf } from '../math/matrix';
+import { diagonalOf, type Matrix, vectorOf } from '../math/matrix';
 import { dimensionOf, voigtIndex, voigtPairs } from '../math/voigt';
 
 /** The six entries of p · C · p in Voigt order, each by the six products of two entries of p. */
@@ -39,7 +39,7 @@ function acousticDeterminant(forms: Float64Array, x: number, y: number, z: numbe
 /** The largest 1 − det(p · C · p) / det(p · C0 · p) over unit p: from a grid of directions, then polished. */
 export function stiffnessLoss(stiffness: Matrix, initial: Matrix): number {
   const dimension = dimensionOf(initial);
-  const size = Math.max(...initial.map((row, i) => row[i]));
+  const size = Math.max(...diagonalOf(initial));
   const [now, virgin] = [stiffness, initial].map(acousticForms);
   const least = 1e-12 * size ** dimension;
   const loss = (azimuth: number, elevation: number): number => {

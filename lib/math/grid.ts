@@ -24,3 +24,9 @@ export function phaseArray(phaseCount: number, voxels: number): PhaseArray {
 export function wrap(index: number, period: number): number {
   return ((index % period) + period) % period;
 }
+
+/** Whether it has no prime factor above 7, which makes its transforms quick. */
+export function hasSmallFactors(side: number): boolean {
+  const factor = [2, 3, 5, 7].find((prime) => side % prime === 0);
+  return factor ? hasSmallFactors(side / factor) : side === 1;
+}

@@ -27,6 +27,14 @@ export function diagonal(values: readonly number[]): Matrix {
   return matrixOf(values.length, values.length, (i, j) => (i === j ? values[i] : 0));
 }
 
+export function diagonalOf(a: Matrix): number[] {
+  return a.map((row, i) => row[i]);
+}
+
+export function meanOfDiagonal(a: Matrix): number {
+  return a.reduce((sum, row, i) => sum + row[i], 0) / a.length;
+}
+
 export function identity(size: number): Matrix {
   return matrixOf(size, size, (i, j) => (i === j ? 1 : 0));
 }
@@ -39,6 +47,19 @@ export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {
   let sum = 0;
   for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
   return sum;
+}
+
+export function addScaled(target: Float64Array, weight: number, source: Float64Array): void {
+  for (let i = 0; i < target.length; i++) target[i] += weight * source[i];
+}
+
+export function unitOf(vector: readonly number[]): number[] {
+  const length = Math.hypot(...vector);
+  return vector.map((value) => value / length);
+}
+
+export function median(values: readonly number[]): number {
+  return [...values].sort((a, b) => a - b)[values.length >> 1];
 }
 
 export function productOf(values: readonly number[]): number {

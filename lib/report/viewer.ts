@@ -1,5 +1,5 @@
 // The section that shows the cell and its fields. The page's script brings it to life.
-import { formatGrid, formatNumber } from '../format';
+import { formatGrid, formatPercent } from '../format';
 import type { VoxelFields } from '../geometry/fields';
 import { fractionsOf, type VoxelCell } from '../geometry/voxel-cell';
 import { toGrid } from '../math/grid';
@@ -62,7 +62,7 @@ function legendTable(scene: Scene, legend: Volume['legend']): Markup {
       cell.grid.length === 3 &&
       markup`<input type="checkbox" data-label="${String(label)}" title="Show in 3D" ${!hidden && 'checked'}>`;
     const text = material === undefined ? '' : flowText(material).replace(/^\{ (.*) \}$/, '$1');
-    return markup`<tr><td><label>${box}${swatch(color)}Phase ${String(label)}</label></td><td>${formatNumber(100 * fractions[cell.labels.indexOf(label)], 4)} %</td><td class="material">${name && markup`<b>${name}</b> · `}${text}</td></tr>`;
+    return markup`<tr><td><label>${box}${swatch(color)}Phase ${String(label)}</label></td><td>${formatPercent(fractions[cell.labels.indexOf(label)], 4)}</td><td class="material">${name && markup`<b>${name}</b> · `}${text}</td></tr>`;
   });
   return markup`<table class="legend">${rows}</table>${unlisted}`;
 }

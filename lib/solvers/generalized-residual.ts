@@ -1,33 +1,31 @@
 // Restarted GMRES (Saad and Schultz), for a system that need be neither symmetric nor definite.
-import { dot } from '../math/matrix';
-
-export function addScaled(target: Float64Array, source: Float64Array, factor: number): void {
-  for (let i = 0; i < target.length; i++) target[i] += factor * source[i];
-}
+import { addScaled, dot } from '../math/matrix';
 
 /** How many vectors a cycle keeps. */
 export const cycleLength = 100;
 
 /**
  * One cycle: adds to `solution` the correction for `residual` = b − K solution. `shouldStop` hears
- * the norm of the residual after each product.
+ * the norm of the residual after each product. `precondition` acts on the right, so that norm is the true one.
  */
 export function generalizedResidualCycle(
   multiply: (vector: Float64Array) => Float64Array,
   solution: Float64Array,
   residual: Float64Array,
   shouldStop: (norm: number) => boolean,
+  precondition = (vector: Float64Array): Float64Array => vector,
 ): void {
   const start = Math.sqrt(dot(residual, residual));
   const basis: Float64Array[] = [residual.map((value) => value / start)];
+  const directions: Float64Array[] = [];
   const columns: number[][] = [];
   const rotations: [number, number][] = [];
   const target = [start];
   for (let step = 0; step < cycleLength; step++) {
-    const next = multiply(basis[step]);
+    const next = multiply((directions[step] = precondition(basis[step])));
     const column = basis.map((vector) => {
       const along = dot(vector, next);
-      addScaled(next, vector, -along);
+      addScaled(next, -along, vector);
       return along;
     });
     const length = Math.sqrt(dot(next, next));
@@ -50,6 +48,6 @@ export function generalizedResidualCycle(
   for (let i = columns.length - 1; i >= 0; i--) {
     const weight = target[i] / columns[i][i];
     for (let j = 0; j < i; j++) target[j] -= columns[i][j] * weight;
-    addScaled(solution, basis[i], weight);
+    addScaled(solution, weight, directions[i]);
   }
 }

@@ -1,6 +1,7 @@
 // Sparse systems whose pattern is made of cliques: direct factors, which later systems reuse as a preconditioner.
-import { dot } from '../math/matrix';
+import { addScaled, dot } from '../math/matrix';
 import type { Cliques } from './dissection';
+import { generalizedResidualCycle } from './generalized-residual';
 import { Factors, type Multiply, type Plan } from './panels';
 
 export interface SparseOptions {
@@ -30,10 +31,6 @@ export function neighboursOf(cliques: Cliques, firsts: Int32Array, width: number
     }
     return found.slice(0, count).sort();
   });
-}
-
-function add(target: Float64Array, weight: number, source: Float64Array): void {
-  for (let i = 0; i < target.length; i++) target[i] += weight * source[i];
 }
 
 export class SparseSystem {
@@ -104,7 +101,7 @@ export class SparseSystem {
     const [size, change] = [solution, correction].map((own) =>
       own.reduce((sum, value, i) => sum + (value / this.scales[i]) ** 2, 0),
     );
-    add(solution, 1, correction);
+    addScaled(solution, 1, correction);
     // A pivot that is only rounding error gives a solution that one refinement overturns.
     this.factored = change <= 1e-3 * size;
     return this.factored ? solution : undefined;
@@ -149,32 +146,30 @@ export class SparseSystem {
     return vector;
   }
 
-  /** Generalized conjugate residuals, in the norm that the diagonal scales. */
+  /** GMRES on the old factors, in the norm that the diagonal scales. */
   private iterate(right: Float64Array, budget: number, accuracy: number): Float64Array | undefined {
     const residual = this.scaled(right.slice());
-    const start = dot(residual, residual);
+    const start = Math.sqrt(dot(residual, residual));
     const solution = new Float64Array(right.length);
-    const earlier: [Float64Array, Float64Array, number][] = [];
-    while (start > 0) {
-      this.options.checkpoint();
-      const direction = residual.slice();
-      this.factors.substitute(direction);
-      const image = this.scaled(this.apply(this.scaled(direction)));
-      for (const [oldDirection, oldImage, square] of earlier) {
-        const share = -dot(image, oldImage) / square;
-        add(image, share, oldImage);
-        add(direction, share, oldDirection);
-      }
-      const square = dot(image, image);
-      const length = dot(residual, image) / square;
-      add(solution, length, direction);
-      add(residual, -length, image);
-      const left = Math.sqrt(dot(residual, residual) / start);
-      if (left <= accuracy) break;
-      // It gives up once it falls well behind the pace that the budget needs.
-      const count = earlier.push([direction, image, square]);
-      if (count >= budget || !(left <= accuracy ** ((count - 2) / budget))) return undefined;
-    }
-    return solution;
+    if (start === 0) return solution;
+    let [count, left] = [0, 1];
+    generalizedResidualCycle(
+      (direction) => this.scaled(this.apply(direction)),
+      solution,
+      residual,
+      (norm) => {
+        this.options.checkpoint();
+        left = norm / start;
+        // It gives up once it falls well behind the pace that the budget needs.
+        const hopeless = ++count >= budget || !(left <= accuracy ** ((count - 2) / budget));
+        return left <= accuracy || hopeless;
+      },
+      (vector) => {
+        const direction = vector.slice();
+        this.factors.substitute(direction);
+        return this.scaled(direction);
+      },
+    );
+    return left <= accuracy ? solution : undefined;
   }
 }

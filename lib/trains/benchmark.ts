@@ -8,9 +8,9 @@ import { add, apply, bytesOf, type Cores, hadamard, orthogonalize } from './alge
 import { randomTensor } from './random';
 import { round } from './rounding';
 
-export const benchmarkCores = 20;
+const benchmarkCores = 20;
 /** Of the second factor of a product, whose own rank multiplies the first's. */
-export const factorRank = 4;
+const factorRank = 4;
 
 export interface Roofline {
   /** Flops a second of a large matrix product. */

@@ -4,7 +4,7 @@ import { formatGrid } from '../format';
 
 export type BitOrder = 'serial' | 'interleaved';
 
-export function isQuantizable(grid: readonly number[]): boolean {
+function isQuantizable(grid: readonly number[]): boolean {
   return grid.every((side) => side >= 1 && side === 2 ** Math.round(Math.log2(side)));
 }
 

@@ -9,7 +9,7 @@ import { parseArgs } from 'node:util';
 import type { Job, Result } from '../../lib';
 import { benchmarkSphere } from '../../lib/analyses/benchmark-sphere';
 import { packageRoot } from '../../lib/backends/cpu/addon';
-import { median } from '../../lib/job/benchmark';
+import { median } from '../../lib/math/matrix';
 
 export const commandLine = parseArgs({
   allowPositionals: true,

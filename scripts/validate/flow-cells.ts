@@ -97,7 +97,7 @@ export function faceCentred(side: number): FlowCell {
 }
 
 /** The gradings UGn of Nguyen and Bignonnet (2023): linear from 1 to n, or for UG1 from 0.95 to 1.05. */
-export function uniformGrading(ratio: number): number[][] {
+function uniformGrading(ratio: number): number[][] {
   // prettier-ignore
   return ratio === 1 ? [[0.95, 0], [1.05, 100]] : [[1, 0], [ratio, 100]];
 }

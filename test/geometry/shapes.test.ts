@@ -1,5 +1,6 @@
+import { Labeller } from '../../lib/geometry/labeller';
 import { rasterize } from '../../lib/geometry/rasterize';
-import { applyThresholds, toPhases } from '../../lib/geometry/voxel-cell';
+import { toPhases } from '../../lib/geometry/voxel-cell';
 import { labelsOf } from '../../scripts/validate/cells';
 import { fc } from '../support/helpers';
 
@@ -103,8 +104,15 @@ test('an ellipse turns anticlockwise', () => {
 });
 
 test('a value equal to a threshold goes up, in the precision of the image', () => {
-  expect([...applyThresholds([89, 90, 199, 200], [90, 200])]).toEqual([0, 1, 1, 2]);
-  expect([...applyThresholds(Float32Array.of(0.69, 0.7), [0.7])]).toEqual([0, 1]);
+  const labelled = (values, thresholds) => {
+    const labeller = new Labeller([values.length, 1], false, thresholds, () => {});
+    labeller.append(values);
+    const { phases, labels } = labeller.finish(() => {});
+    return Array.from(phases, (phase) => labels[phase]);
+  };
+  for (const Values of [Uint8Array, Float64Array])
+    expect(labelled(Values.of(89, 90, 199, 200), [90, 200])).toEqual([0, 1, 1, 2]);
+  expect(labelled(Float32Array.of(0.69, 0.7), [0.7])).toEqual([0, 1]);
 });
 
 test("phases are the labels in order, and the caller's array is left alone", () => {

@@ -8,7 +8,7 @@ import { benchmarkSphere } from '../../lib/analyses/benchmark-sphere';
 import { Sample } from '../../lib/job/batch/ensemble';
 import { planSweep } from '../../lib/job/batch/sweep';
 import { Scheduler } from '../../lib/job/scheduler';
-import { studentFactor } from '../../lib/math/student';
+import { studentQuantile } from '../../lib/math/quantiles';
 import { command, errorOf, root, temporaryFolder, voxhom } from '../support/helpers';
 import { across, endless, laminate, linesOf, until, withLaw } from '../support/jobs';
 
@@ -173,7 +173,7 @@ test.each(['other.csv', 'other.jsonl'])('%s, which is no batch, is left alone', 
 });
 
 test("Student's factor is that of the tables", () => {
-  expect(studentFactor(0.95, 1)).toBeCloseTo(Math.tan(0.475 * Math.PI), 9);
+  expect(studentQuantile(0.95, 1)).toBeCloseTo(Math.tan(0.475 * Math.PI), 9);
   const table = [
     [0.95, 2, 4.302653],
     [0.99, 5, 4.032143],
@@ -181,7 +181,7 @@ test("Student's factor is that of the tables", () => {
     [0.95, 1000, 1.962339],
   ];
   for (const [confidence, degrees, t] of table)
-    expect(studentFactor(confidence, degrees)).toBeCloseTo(t, 5);
+    expect(studentQuantile(confidence, degrees)).toBeCloseTo(t, 5);
 });
 
 test('an ensemble of 1 to 5 has the statistics of the textbook, in any order', () => {

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
-import { run, runSync } from '../../lib';
-import { rankFigure, trainSection } from '../../lib/analyses/trains/summary';
+import { run, runSync, summarize } from '../../lib';
+import { conduction } from '../../lib/analyses/conduction';
 import { labelsOf, laminateTensor, randomModuli, seededRandom } from '../../scripts/validate/cells';
 import { tensorError } from '../../scripts/validate/check';
 import {
@@ -138,8 +138,9 @@ describe('on four billion pixels', () => {
     expect(result.load.gradient.x).toBeCloseTo(1, 10);
     expect(Math.abs(result.load.flux.x / squareConductivity + 1)).toBeLessThan(2e-3);
     expect(result.warnings.join()).toMatch(/means of 128 × 128 voxels/);
-    expect(trainSection(result.trains)).toMatch(/xx is between +1\.54\d+ and 1\.54/);
-    expect(rankFigure(result.trains).series[1].points).toHaveLength(ranks[1].length);
+    expect(summarize(result)).toMatch(/xx is between +1\.54\d+ and 1\.54/);
+    const figure = conduction.figures(result).find(({ title }) => title === 'Ranks of the trains');
+    expect(figure.series[1].points).toHaveLength(ranks[1].length);
   }, 60000);
 });
 

@@ -43,6 +43,16 @@ export interface Context {
   models?: ReadonlyMap<string, Model>;
 }
 
+/** A context that also keeps its warnings, for a result that a failure cuts short. */
+export function keepingWarnings(outer: Context): { context: Context; warnings: string[] } {
+  const warnings: string[] = [];
+  const warn = (message: string): void => {
+    warnings.push(message);
+    outer.warn(message);
+  };
+  return { context: { ...outer, warn }, warnings };
+}
+
 export interface CellSummary {
   /** With `ball`, the points at which fields were sampled; empty if none were. */
   grid: number[];

@@ -1,10 +1,12 @@
 // The keys that a method may add to the result of any linear analysis, and how they are shown.
 import type { Figure } from '../../figures';
-import { formatGrid, formatNumber } from '../../format';
+import { formatGrid, formatNumber, formatPercent } from '../../format';
 import { symmetricEigen } from '../../math/eigen';
-import type { Matrix } from '../../math/matrix';
+import { diagonalOf, type Matrix } from '../../math/matrix';
 import { inclusionFigures, inclusionSections } from '../inclusions/summary';
 import type { InclusionSummary } from '../inclusions/types';
+import { rankFigure, trainSection } from '../trains/summary';
+import type { TrainSummary } from '../trains/types';
 import { section } from './summary';
 
 export interface GridError {
@@ -50,9 +52,11 @@ export interface TensorDetails {
   mesh?: MeshSummary;
   enriched?: EnrichedSummary;
   inclusions?: InclusionSummary;
+  trains?: TrainSummary;
 }
 
-const diagonalOf = (matrix: Matrix): string[] => matrix.map((row, i) => formatNumber(row[i]));
+const diagonalRow = (matrix: Matrix): string[] =>
+  diagonalOf(matrix).map((value) => formatNumber(value));
 
 export function detailSections({
   fourierBound,
@@ -60,8 +64,10 @@ export function detailSections({
   mesh,
   enriched,
   inclusions,
+  trains,
 }: TensorDetails): string[] {
   const sections = inclusions ? inclusionSections(inclusions) : [];
+  if (trains) sections.push(trainSection(trains));
   if (fourierBound) {
     const { modes, geometry, directions } = fourierBound;
     const basis = `for the exact ${geometry}, with ${modes} modes`;
@@ -100,14 +106,14 @@ export function detailSections({
     const { grids, tensors, order, extrapolated, estimate, guaranteed } = gridError;
     const bounds = guaranteed
       ? [
-          ['at least', ...diagonalOf(guaranteed.lower)],
-          ['at most', ...diagonalOf(guaranteed.upper)],
+          ['at least', ...diagonalRow(guaranteed.lower)],
+          ['at most', ...diagonalRow(guaranteed.upper)],
         ]
       : [];
     sections.push(
-      section(`Error of this grid: about ${formatNumber(100 * estimate, 2)} %. Diagonal entries`, [
-        ...grids.map((grid, level) => [formatGrid(grid), ...diagonalOf(tensors[level])]),
-        [`extrapolated, order ${formatNumber(order, 2)}`, ...diagonalOf(extrapolated)],
+      section(`Error of this grid: about ${formatPercent(estimate)}. Diagonal entries`, [
+        ...grids.map((grid, level) => [formatGrid(grid), ...diagonalRow(tensors[level])]),
+        [`extrapolated, order ${formatNumber(order, 2)}`, ...diagonalRow(extrapolated)],
         ...bounds,
       ]),
     );
@@ -115,8 +121,14 @@ export function detailSections({
   return sections;
 }
 
-export function detailFigures({ gridError, enriched, inclusions }: TensorDetails): Figure[] {
+export function detailFigures({
+  gridError,
+  enriched,
+  inclusions,
+  trains,
+}: TensorDetails): Figure[] {
   const figures = inclusions ? inclusionFigures(inclusions) : [];
+  if (trains) figures.push(rankFigure(trains));
   if (gridError) {
     const { grids, tensors, extrapolated } = gridError;
     const series = extrapolated.flatMap((row, i) =>

@@ -8,6 +8,7 @@ import { requireMemory } from '../../machine';
 import { symmetricEigen } from '../../math/eigen';
 import {
   diagonal,
+  diagonalOf,
   largestEntry,
   type Matrix,
   productOf,
@@ -26,7 +27,7 @@ import { voxelMethod } from './voxel-method';
 /** The largest diagonal matrix of this shape that nowhere conducts better than `moduli`. */
 function diagonalBelow(moduli: Matrix): Matrix {
   if (isDiagonal(moduli)) return moduli;
-  const entries = moduli.map((row, i) => row[i]);
+  const entries = diagonalOf(moduli);
   return scale(
     diagonal(entries),
     symmetricEigen(
@@ -72,7 +73,7 @@ function guaranteedBounds(
   const { tensor, solver } = solve('finite-volume', 0.9, diagonalBelow);
   return {
     lower: weightedSum(
-      [tensor, diagonal(tensor.map((row, i) => row[i]))],
+      [tensor, diagonal(diagonalOf(tensor))],
       [1, -tensor.length * solver.errorEstimate],
     ),
     upper: solve('finite-element', 0.95, (moduli) => moduli).tensor,

@@ -1,6 +1,6 @@
 // What follows from an effective tensor that may be singular or infinite.
 import { projectorOnto } from '../../cell/connectivity';
-import { formatNumber } from '../../format';
+import { formatPercent } from '../../format';
 import { partialInverse } from '../../math/eigen';
 import {
   congruence,
@@ -51,7 +51,7 @@ export function invertEffective(
   const error = amplification * solver.errorEstimate;
   if (error > Math.max(1e-3, 100 * solver.tolerance)) {
     context.warn(
-      `The tensor is nearly singular: its ${name}, and what follows from that, may be off by ${formatNumber(100 * error, 1)} %. Lower solver.tolerance.`,
+      `The tensor is nearly singular: its ${name}, and what follows from that, may be off by ${formatPercent(error, 1)}. Lower solver.tolerance.`,
     );
   }
   return congruence(transpose(allowed), inverse);

@@ -30,14 +30,19 @@ export function regridded(cell: CellSource, grid: number[]): CellSource {
     : { ...cell, grid, size, voxelSize: undefined };
 }
 
-function mergedVoxels({ solver, cell }: LinearJob): number {
-  if (typeof solver.compositeVoxels === 'number') return solver.compositeVoxels;
-  if (!exactShapes(cell) || !cell.grid) return 2;
-  return Math.max(
-    2,
-    Math.min(8, Math.floor((2 ** 27 / productOf(cell.grid)) ** (1 / cell.grid.length))),
-  );
+/** Along each axis. `exactGrid` is that of a cell of shapes, which can be drawn as finely as memory allows. */
+export function mergedVoxels(
+  asked: number | boolean | undefined,
+  exactGrid: readonly number[] | undefined,
+): number {
+  if (asked !== true) return asked || 1;
+  if (!exactGrid) return 2;
+  const most = Math.floor((2 ** 27 / productOf(exactGrid)) ** (1 / exactGrid.length));
+  return Math.max(2, Math.min(8, most));
 }
+
+const factorOf = ({ solver, cell }: LinearJob): number =>
+  mergedVoxels(solver.compositeVoxels, exactShapes(cell) ? cell.grid : undefined);
 
 /** Shapes are drawn finer than the job's grid; an image is merged into a coarser one. */
 export function subdivided(job: LinearJob): CellSource {
@@ -45,7 +50,7 @@ export function subdivided(job: LinearJob): CellSource {
   return exactShapes(cell) && cell.grid
     ? regridded(
         cell,
-        cell.grid.map((side) => (side > 1 ? side * mergedVoxels(job) : 1)),
+        cell.grid.map((side) => (side > 1 ? side * factorOf(job) : 1)),
       )
     : cell;
 }
@@ -116,7 +121,7 @@ function conform(
 }
 
 function compose({ job, context }: LinearQuestion, fine: VoxelCell, problem: CellProblem): Refined {
-  const factor = mergedVoxels(job),
+  const factor = factorOf(job),
     { physics } = problem;
   if (fine.grid.some((side) => side > 1 && side % factor !== 0)) {
     refuseSolver(

@@ -1,5 +1,5 @@
 // Pieces of the readable summary that analyses share.
-import { formatGrid, formatNumber, formatTable } from '../../format';
+import { formatGrid, formatNumber, formatPercent, formatTable } from '../../format';
 
 import type { Matrix } from '../../math/matrix';
 import type { ResultBase } from './analysis';
@@ -100,7 +100,7 @@ export function cellSection(analysis: string, { cell }: ResultBase): string {
   const fractions = Object.entries(cell.fractions);
   const shown = fractions
     .slice(0, mostRows)
-    .map(([label, fraction]) => `${label}: ${formatNumber(100 * fraction, 4)} %`);
+    .map(([label, fraction]) => `${label}: ${formatPercent(fraction, 4)}`);
   return section(
     analysis[0].toUpperCase() + analysis.slice(1),
     [

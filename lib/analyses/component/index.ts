@@ -12,7 +12,13 @@ import { Balance } from '../../surrogates/elements/balance';
 import { equationsOf } from '../../surrogates/elements/equations';
 import { Part } from '../../surrogates/elements/part';
 import { rangeVariable, rangeWarning } from '../../surrogates/models/range';
-import { type Analysis, type Context, formatVersion, type Outcome } from '../common/analysis';
+import {
+  type Analysis,
+  type Context,
+  formatVersion,
+  keepingWarnings,
+  type Outcome,
+} from '../common/analysis';
 import { lifeOf } from '../loading/cycles';
 import { writePartialResult } from '../loading/files';
 import { checkTiming } from '../loading/path';
@@ -50,14 +56,7 @@ function spotsOf({ probes = {} }: CheckedJob, mesh: Mesh): [string, Spot][] {
 }
 
 function solve(job: CheckedJob, cells: LiveCells[], outer: Context): Outcome<ComponentResult> {
-  const warnings: string[] = [];
-  const context: Context = {
-    ...outer,
-    warn(message) {
-      warnings.push(message);
-      outer.warn(message);
-    },
-  };
+  const { context, warnings } = keepingWarnings(outer);
   const { output, solver, temperature = roomTemperature, thickness = 1 } = job;
   const increments = checkTiming(job.load, loadKeys);
   const fatigues = job.load.some(({ logCycles }) => logCycles);

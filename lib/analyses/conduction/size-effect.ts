@@ -1,6 +1,7 @@
 // A cell s times as large conducts as this one does with its interface resistances divided by s.
 import type { Figure } from '../../figures';
 import { formatNumber } from '../../format';
+import { diagonalOf } from '../../math/matrix';
 import { axisNames } from '../../math/voigt';
 import { effectiveLaw, withInfinities } from '../common/inverse';
 import type { LinearQuestion } from '../common/method';
@@ -43,9 +44,7 @@ export function sizeEffectOf(
 export function sizeEffectSections({ sizeEffect, conductivity }: ConductionResult): string[] {
   if (!sizeEffect) return [];
   const rows = sizeEffect.map((entry) =>
-    [entry.scale, ...entry.conductivity.map((row, i) => row[i])].map((value) =>
-      formatNumber(value),
-    ),
+    [entry.scale, ...diagonalOf(entry.conductivity)].map((value) => formatNumber(value)),
   );
   return [
     section('Size effect', [['scale', ...axisNames.slice(0, conductivity.length)], ...rows], 0),

@@ -1,12 +1,8 @@
 import { formatNumber } from '../../format';
-import type { Matrix } from '../../math/matrix';
+import { meanOfDiagonal } from '../../math/matrix';
 import { axisNames } from '../../math/voigt';
 import { meansSection, section, statisticsSection, tensorSection } from '../common/summary';
 import type { ConductionResult } from './types';
-
-function meanOfDiagonal(matrix: Matrix): number {
-  return matrix.reduce((sum, row, i) => sum + row[i], 0) / matrix.length;
-}
 
 export function summarizeConduction({
   conductivity,

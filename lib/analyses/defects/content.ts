@@ -1,6 +1,6 @@
 // The densities of a job, and what is wrong with them.
 import { atKey, refuseKey } from '../../errors';
-import { formatGrid, formatList, formatNumber } from '../../format';
+import { formatGrid, formatList, formatNumber, formatPercent } from '../../format';
 import {
   addLine,
   type Densities,
@@ -105,7 +105,7 @@ export function reviewContent(
           ),
         );
       context.warn(
-        `The ${kind} density is not continuous (${formatNumber(100 * share, 2)} % of its terms are left over, most at ${point.join(', ')}): lines end in the crystal${kind === 'dislocation' ? ', or a twist disclination lacks its dislocations' : ''}. The fields leave that part out.`,
+        `The ${kind} density is not continuous (${formatPercent(share)} of its terms are left over, most at ${point.join(', ')}): lines end in the crystal${kind === 'dislocation' ? ', or a twist disclination lacks its dislocations' : ''}. The fields leave that part out.`,
       );
     }
     return share;

@@ -17,6 +17,7 @@ import {
   multiply,
   scale,
   transpose,
+  unitOf,
 } from '../../math/matrix';
 import { isVoid, type PhaseLaw } from '../../math/phase-law';
 import { isCoupled, type Physics, strainCount } from '../../math/physics';
@@ -60,14 +61,9 @@ interface CubeAnswer {
   matrices?: Matrix[];
 }
 
-function byPlaneWaves({
-  question: { job, context },
-  hardware,
-  series,
-  physics,
-  laws,
-  modes,
-}: CubeProblem): CubeAnswer {
+function byPlaneWaves(problem: CubeProblem): CubeAnswer {
+  const { question, hardware, series, physics, laws, modes } = problem;
+  const { job, context } = question;
   const strains = strainCount(physics);
   const bytes = (4 * modes + 1) ** physics.dimension * (600 + 60 * strains ** 2);
   requireMemory(bytes, `plane-wave with ${modes} modes`, job.solver.maxMemory);
@@ -79,14 +75,9 @@ function byPlaneWaves({
   return { ...found, convergence: progress.history };
 }
 
-function byMonodromy({
-  question: { job, context },
-  hardware,
-  series,
-  physics,
-  laws,
-  modes,
-}: CubeProblem): CubeAnswer {
+function byMonodromy(problem: CubeProblem): CubeAnswer {
+  const { question, hardware, series, physics, laws, modes } = problem;
+  const { job, context } = question;
   const { tolerance, maxMemory } = job.solver;
   const given = laws.map(({ moduli }) => moduli);
   if (!given.every(cholesky))
@@ -191,7 +182,7 @@ function solveBound(question: LinearQuestion, method: Method): LinearSolution {
   const directions: FourierBound['directions'] = matrices?.map((matrix, index) => {
     const normal = applyMatrix(transpose(backward), probingNormals(dimension)[index]);
     return {
-      direction: normal.map((value) => value / Math.hypot(...normal)),
+      direction: unitOf(normal),
       christoffel: scale(
         physics.displacement ? congruence(forward, matrix) : matrix,
         1 / dot(normal, normal),

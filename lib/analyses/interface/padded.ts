@@ -3,7 +3,7 @@ import { VoxhomError } from '../../errors';
 import { formatGrid } from '../../format';
 import type { VoxelCell } from '../../geometry/voxel-cell';
 import { requireMemory } from '../../machine';
-import { maxSide, phaseArray } from '../../math/grid';
+import { hasSmallFactors, maxSide, phaseArray } from '../../math/grid';
 import { identity, largestEntry, weightedSum } from '../../math/matrix';
 import { scalarPhysics } from '../../methods/waves/derivative';
 import type { Context } from '../common/analysis';
@@ -22,11 +22,9 @@ const controls: Control[] = [
 
 /** Odd, so that it has no Nyquist frequency, and with small factors for the transforms. */
 function smoothSide(least: number): number {
-  for (let side = least + 1 - (least % 2); ; side += 2) {
-    let rest = side;
-    for (const prime of [3, 5, 7]) while (rest % prime === 0) rest /= prime;
-    if (rest === 1) return side;
-  }
+  let side = least + 1 - (least % 2);
+  while (!hasSmallFactors(side)) side += 2;
+  return side;
 }
 
 /** The padding is a further phase. Across a gap, the copies' coupling falls like exp(−2π gap). */

@@ -4,7 +4,13 @@ import { formatNumber } from '../../format';
 import { fractionsOf } from '../../geometry/voxel-cell';
 import type { Material } from '../../materials/schema';
 import { voigtNames } from '../../math/voigt';
-import { type Analysis, type Answer, type Context, formatVersion } from '../common/analysis';
+import {
+  type Analysis,
+  type Answer,
+  type Context,
+  formatVersion,
+  keepingWarnings,
+} from '../common/analysis';
 import { wantsFields } from '../common/output-schema';
 import { summarizeCell } from '../common/solve-model';
 import { checkFit, cyclesOf, lifeOf, rateFactor } from './cycles';
@@ -133,14 +139,7 @@ export const loading: Analysis<typeof loadingSchema, LoadingResult> = {
   figures,
   run(job, outer) {
     const { load, output } = job;
-    const warnings: string[] = [];
-    const context: Context = {
-      ...outer,
-      warn(message) {
-        warnings.push(message);
-        outer.warn(message);
-      },
-    };
+    const { context, warnings } = keepingWarnings(outer);
     if (output.series !== undefined) checkSeries(output.series);
     const fatigues = load.some(({ logCycles }) => logCycles);
     if (job.stiffnessLossLimit && !fatigues)

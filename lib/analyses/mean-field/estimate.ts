@@ -1,5 +1,5 @@
 // The four estimates of one property, each to the tolerance or not at all.
-import { formatNumber } from '../../format';
+import { formatNumber, formatPercent } from '../../format';
 import {
   cholesky,
   congruence,
@@ -136,7 +136,7 @@ export function estimateAll(
     const [moduli, skew] = [symmetrize(found!), relativeDistance(found!, transpose(found!))];
     if (skew > Math.max(1e-4, tolerance))
       context.warn(
-        `${subject} lacks symmetry by ${formatNumber(100 * skew, 2)} %, as it may for unlike inclusions; its symmetric part is given.`,
+        `${subject} lacks symmetry by ${formatPercent(skew)}, as it may for unlike inclusions; its symmetric part is given.`,
       );
     if (!cholesky(moduli))
       context.warn(`${subject} is not positive definite: the inclusions are too dense for it.`);

@@ -2,7 +2,7 @@
 import { atKey, refuseKey } from '../../errors';
 import { principalDirections } from '../../geometry/generate/fibre-directions';
 import { conductionLaw } from '../../materials/conductivity';
-import { elasticLaw } from '../../materials/elastic';
+import { anisotropicKeys, elasticLaw } from '../../materials/elastic';
 import { type Material, refuseMaterial } from '../../materials/schema';
 import { identity } from '../../math/matrix';
 import type { PhaseLaw } from '../../math/phase-law';
@@ -54,17 +54,7 @@ export function geometryOf({
 
 export type Property = 'stiffness' | 'conductivity';
 
-const elasticKeys = [
-  'young',
-  'shear',
-  'bulk',
-  'cubic',
-  'hexagonal',
-  'transverselyIsotropic',
-  'orthotropic',
-  'stiffness',
-  'compliance',
-] as const;
+const elasticKeys = ['young', 'shear', 'bulk', ...anisotropicKeys] as const;
 
 export function hasProperty(material: Material, property: Property): boolean {
   if (typeof material === 'string') return true;

@@ -1,5 +1,5 @@
 import type { Figure } from '../../figures';
-import { formatNumber } from '../../format';
+import { formatNumber, formatPercent } from '../../format';
 import { applyMatrix, cholesky, dot, inverse, type Matrix, vectorOf } from '../../math/matrix';
 import { axisNames, voigtNames } from '../../math/voigt';
 import { section, tensorSection } from '../common/summary';
@@ -50,7 +50,7 @@ export function summarizeMeanField(result: MeanFieldResult): string[] {
       'Mean-field estimates',
       result.inclusions.map(({ label, fraction }) => [
         `label ${label}`,
-        `${formatNumber(100 * fraction, 4)} %`,
+        formatPercent(fraction, 4),
       ]),
     ),
     ...tablesOf(result).map(({ title, rows }) =>

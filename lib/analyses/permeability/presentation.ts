@@ -1,7 +1,7 @@
 // The readable summary and the report's figures.
 import type { Figure, Series } from '../../figures';
-import { formatGrid, formatNumber } from '../../format';
-import type { Matrix } from '../../math/matrix';
+import { formatGrid, formatNumber, formatPercent } from '../../format';
+import { diagonalOf, meanOfDiagonal } from '../../math/matrix';
 import { axisNames } from '../../math/voigt';
 import { meansSection, section, tensorSection } from '../common/summary';
 import { relativeVoxelSizes } from './grid-error';
@@ -24,10 +24,6 @@ const estimateNames: Record<keyof Estimates, string> = {
 
 const axesOf = ({ permeability }: PermeabilityResult): string[] =>
   axisNames.slice(0, permeability.length);
-const diagonalOf = (matrix: Matrix): number[] => matrix.map((row, i) => row[i]);
-const meanOf = (matrix: Matrix): number =>
-  diagonalOf(matrix).reduce((sum, value) => sum + value) / matrix.length;
-const percent = (share: number): string => `${formatNumber(100 * share, 2)} %`;
 const titleOf = ({ upperBound }: PermeabilityResult): string =>
   `${upperBound ? 'Upper bound on the permeability' : 'Permeability'} (the cell's unit of length, squared)`;
 
@@ -36,19 +32,19 @@ function samplingTables({ filter, direct, targetError }: Sampling): Table[] {
     'one velocity field': filter,
     'many samples': direct,
   }).flatMap(([name, own]) =>
-    own ? [[name, percent(own.error), own.exponent, own.requiredSize]] : [],
+    own ? [[name, formatPercent(own.error), own.exponent, own.requiredSize]] : [],
   );
   const sets = direct?.sets.map((set) => [
     formatNumber(set.size, 4),
     set.values.length,
     set.mean,
-    percent(set.meanError),
+    formatPercent(set.meanError),
     set.deviation,
   ]);
   return [
     {
       title: 'Sampling error of one sample, at 95 % confidence',
-      header: ['from', 'error', 'exponent', `edge for ${percent(targetError)}`],
+      header: ['from', 'error', 'exponent', `edge for ${formatPercent(targetError)}`],
       rows: estimates,
     },
     ...(sets
@@ -66,7 +62,7 @@ function samplingTables({ filter, direct, targetError }: Sampling): Table[] {
 function tablesOf(result: PermeabilityResult): Table[] {
   const { grains, gridError, sampling, estimates } = result;
   const axes = axesOf(result);
-  const best = meanOf(gridError?.extrapolated ?? result.permeability);
+  const best = meanOfDiagonal(gridError?.extrapolated ?? result.permeability);
   const tables: (Table | undefined)[] = [
     {
       title: 'Pore space',
@@ -88,11 +84,11 @@ function tablesOf(result: PermeabilityResult): Table[] {
         ['uniformity D60 / D10', grains.uniformity],
         ['last friction angle', grains.frictionAngle],
         ['contacts a grain', grains.coordination],
-        ['largest overlap', percent(grains.largestOverlap)],
+        ['largest overlap', formatPercent(grains.largestOverlap)],
       ],
     },
     gridError && {
-      title: `Error of this grid: about ${percent(gridError.estimate)}`,
+      title: `Error of this grid: about ${formatPercent(gridError.estimate)}`,
       header: ['grid', ...axes.map((axis) => axis + axis)],
       rows: [
         ...gridError.grids.map((grid, level) => [
@@ -203,7 +199,7 @@ export function figures(result: PermeabilityResult): Figure[] {
   const entries = [
     ...axes.map((axis, i) => ({ name: `K ${axis}${axis}`, value: permeability[i][i] })),
     ...(gridError
-      ? [{ name: 'Mean K at zero voxel size', value: meanOf(gridError.extrapolated) }]
+      ? [{ name: 'Mean K at zero voxel size', value: meanOfDiagonal(gridError.extrapolated) }]
       : []),
     { name: 'Porosity', value: result.porosity },
   ];

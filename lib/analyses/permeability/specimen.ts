@@ -9,7 +9,7 @@ import { requireMemory, requireVoxels } from '../../machine';
 import { productOf } from '../../math/matrix';
 import type { Context } from '../common/analysis';
 import { refuseSolver } from '../common/choice';
-import { regridded } from '../common/refinements';
+import { mergedVoxels, regridded } from '../common/refinements';
 import { findPores, type Pores } from './pores';
 import type { CheckedJob } from './schema';
 
@@ -23,15 +23,6 @@ export interface Specimen {
 
 /** The fewest that any method takes. */
 const bytesPerVoxel = 16;
-
-function mergedVoxels({ solver }: CheckedJob, exactGrid: readonly number[] | undefined): number {
-  if (solver.compositeVoxels !== true) return solver.compositeVoxels || 1;
-  if (!exactGrid) return 2;
-  return Math.max(
-    2,
-    Math.min(8, Math.floor((2 ** 27 / productOf(exactGrid)) ** (1 / exactGrid.length))),
-  );
-}
 
 function packed(
   job: CheckedJob,
@@ -58,7 +49,7 @@ export function loadSpecimen(job: CheckedJob, given: CellSource, context: Contex
   if (given.generate && given.grid) admit(given.grid);
   const { source, grains } = packed(job, given, context);
   const exactGrid = exactShapes(source) && source.grid;
-  const merged = mergedVoxels(job, exactGrid);
+  const merged = mergedVoxels(job.solver.compositeVoxels, exactGrid);
   const load = (own: CellSource, quiet: boolean): VoxelCell =>
     loadCell(own, {
       ...context,

@@ -2,7 +2,7 @@
 import { createHash } from 'node:crypto';
 import { selectBackend } from '../../backends/select';
 import { atKey, refuseGpu, refuseKey } from '../../errors';
-import { formatGrid, formatNumber } from '../../format';
+import { formatGrid, formatPercent } from '../../format';
 import { fractionsOf, type VoxelCell } from '../../geometry/voxel-cell';
 import { version } from '../../installation';
 import { loadCell } from '../../io/load-cell';
@@ -191,7 +191,7 @@ export const training: Analysis<typeof trainingSchema, TrainingResult> = {
     for (const [name, error] of Object.entries(errors)) {
       if (error > job.errorLimit)
         context.warn(
-          `The error in ${name} reaches ${formatNumber(100 * error, 2)} % on a test path; train a larger model, or on more data.`,
+          `The error in ${name} reaches ${formatPercent(error)} on a test path; train a larger model, or on more data.`,
         );
     }
     if (job.output.model !== undefined) writeModel(context.locateOutput(job.output.model), model);

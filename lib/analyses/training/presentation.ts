@@ -1,6 +1,6 @@
 // The summary and the figures of a training.
 import type { Figure } from '../../figures';
-import { formatNumber, wordsOf } from '../../format';
+import { formatNumber, formatPercent, wordsOf } from '../../format';
 import { section } from '../common/summary';
 import type { TrainingResult } from './types';
 
@@ -30,7 +30,7 @@ function facts({ method, sizes, range, validationError, leastDamage }: TrainingR
     ]),
     ...(validationError === undefined
       ? []
-      : [['error on unseen samples', `${formatNumber(100 * validationError, 3)} %`]]),
+      : [['error on unseen samples', formatPercent(validationError, 3)]]),
     ...(leastDamage === undefined ? [] : [['least rebuilt damage', formatNumber(leastDamage, 2)]]),
   ];
 }

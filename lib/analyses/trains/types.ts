@@ -29,9 +29,3 @@ export interface TrainSummary {
   /** There with fields or a report. */
   window?: FieldWindow;
 }
-
-declare module '../common/details' {
-  interface TensorDetails {
-    trains?: TrainSummary;
-  }
-}

@@ -1,3 +1,4 @@
+import { hasSmallFactors } from '../../math/grid';
 import { productOf } from '../../math/matrix';
 import { AddonSpace } from '../cpu/backend';
 import { denseOn } from '../dense/tensor';
@@ -10,11 +11,6 @@ class DeviceSpace extends AddonSpace {
   tangent(plan: PointPlan, { state, cache, u, mean }: PointState, frozen: boolean): Stencil {
     return this.wrapStencil(this.native.tangent(plan, frozen, state, cache, u, mean));
   }
-}
-
-function hasSmallFactors(side: number): boolean {
-  const factor = [2, 3, 5, 7].find((prime) => side % prime === 0);
-  return factor ? hasSmallFactors(side / factor) : side === 1;
 }
 
 export function cudaBackend({ addon, index }: Device): Backend {

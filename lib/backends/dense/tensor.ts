@@ -1,7 +1,7 @@
 // Making and reshaping tensors, and contracting them by the names of their indices.
 import { demand, toVoxhomError, VoxhomError } from '../../errors';
 import { formatGrid } from '../../format';
-import { productOf } from '../../math/matrix';
+import { addScaled, productOf } from '../../math/matrix';
 import type { BackendName } from '../types';
 import type { Dense, DenseKernels, Tensor } from './types';
 
@@ -55,10 +55,6 @@ export function combine(...terms: [number, Tensor][]): Tensor {
   for (const [weight, tensor] of terms)
     addScaled(result.data, weight, (complex ? toComplex(tensor) : tensor).data);
   return result;
-}
-
-export function addScaled(target: Float64Array, weight: number, source: Float64Array): void {
-  for (let i = 0; i < target.length; i++) target[i] += weight * source[i];
 }
 
 /** Frobenius's, safe from overflow and underflow. */

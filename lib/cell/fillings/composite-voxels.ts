@@ -18,7 +18,7 @@ import { isVoid, type PhaseLaw } from '../../math/phase-law';
 import { componentCount, derivatives, type Physics, strainCount } from '../../math/physics';
 
 /** With K = Bᵀ M B and T = M B K⁻¹: <M − T K Tᵀ> + <T> <K⁻¹>⁻¹ <T>ᵀ. A void leaves only the first term. */
-export function laminateModuli(
+function laminateModuli(
   physics: Physics,
   laws: readonly PhaseLaw[],
   fractions: readonly number[],

@@ -21,7 +21,7 @@ function permutations(items: number[]): Matrix {
     : [[]];
 }
 
-export function quadratureOf(element: Element, dimension: number): Quadrature {
+function quadratureOf(element: Element, dimension: number): Quadrature {
   const [axes, corners] = [vectorOf(dimension, Number), vectorOf(2 ** dimension, Number)];
   const high = (corner: number, axis: number): number => (corner >> axis) & 1;
   const multilinear = (point: number[]): number[] =>

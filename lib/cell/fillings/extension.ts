@@ -1,6 +1,6 @@
 // Boundaries that are not periodic, as a larger periodic cell: a mirror image makes a face a plane
 // of symmetry, and a layer of void makes it free.
-import { phaseArray, toGrid } from '../../math/grid';
+import { hasSmallFactors, phaseArray, toGrid } from '../../math/grid';
 import { productOf, scale, scaleBothSides, vectorOf } from '../../math/matrix';
 import type { PhaseLaw } from '../../math/phase-law';
 import { derivatives, type Physics, strainCount, vectorComponents } from '../../math/physics';
@@ -9,20 +9,11 @@ import type { Filling } from './filling';
 
 export type Extension = 'periodic' | 'mirror' | 'void';
 
-function isQuickLength(length: number): boolean {
-  return (
-    [2, 3, 5, 7].reduce((rest, prime) => {
-      while (rest % prime === 0) rest /= prime;
-      return rest;
-    }, length) === 1
-  );
-}
-
 export function extendedGrid(grid: readonly number[], extensions: readonly Extension[]): number[] {
   return grid.map((side, axis) => {
     if (extensions[axis] !== 'void') return extensions[axis] === 'mirror' ? 2 * side : side;
     let padded = side + 1;
-    while (!isQuickLength(padded)) padded++;
+    while (!hasSmallFactors(padded)) padded++;
     return padded;
   });
 }

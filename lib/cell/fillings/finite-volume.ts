@@ -3,7 +3,7 @@
 import { VoxhomError } from '../../errors';
 import { maxPhases } from '../../geometry/voxel-cell';
 import { type Grid, type PhaseArray, phaseArray, toGrid, wrap } from '../../math/grid';
-import { diagonal, largestEntry, type Matrix, weightedSum } from '../../math/matrix';
+import { diagonal, diagonalOf, largestEntry, type Matrix, weightedSum } from '../../math/matrix';
 import type { PhaseLaw } from '../../math/phase-law';
 import { type CellProblem, voxelSides } from '../problem';
 import type { Filling } from './filling';
@@ -13,7 +13,7 @@ export type Resistance = (first: number, second: number) => number;
 
 export function isDiagonal(matrix: Matrix): boolean {
   return (
-    largestEntry(weightedSum([matrix, diagonal(matrix.map((row, i) => row[i]))], [1, -1])) <=
+    largestEntry(weightedSum([matrix, diagonal(diagonalOf(matrix))], [1, -1])) <=
     1e-12 * largestEntry(matrix)
   );
 }

@@ -1,8 +1,9 @@
 // The damage step of Zhu and Yvonnet (2015) as they iterate it: Δε ← Δε − Γ0 ∗ C(d) Δε, with d
 // updated in every pass, until neither Δε nor Δσ changes.
 import { demand } from '../../errors';
+import { addScaled } from '../../math/matrix';
 import { kernelConvolution } from './green-kernel';
-import { addScaled, type Newton } from './newton';
+import { type Newton } from './newton';
 import type { NonlinearOptions, Setup } from './setup';
 
 export class BasicIteration {

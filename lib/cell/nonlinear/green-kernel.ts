@@ -2,13 +2,12 @@
 // reference medium to a stress in its central voxel, as a convolution kernel.
 import { cornerNodes } from '../../math/isoparametric';
 import { type Grid, toGrid, wrap } from '../../math/grid';
-import { dot, productOf, vectorOf } from '../../math/matrix';
+import { addScaled, dot, productOf, vectorOf } from '../../math/matrix';
 import { conjugateGradient, type ConjugateSystem } from '../../solvers/conjugate-gradient';
 import { greenOptions } from '../discretization';
 import type { Hardware } from '../load-solver';
 import type { ScaledProblem } from '../problem';
 import { downloadAll, uploadAll } from './field-gradient';
-import { addScaled } from './newton';
 
 type Medium = Pick<ScaledProblem, 'physics' | 'reference'>;
 

@@ -3,7 +3,7 @@
 
 import { formatNumber } from '../../format';
 import type { Clock } from '../../materials/laws/law';
-import { dot } from '../../math/matrix';
+import { addScaled, dot } from '../../math/matrix';
 import type { Response } from './body';
 import type { Control } from './control';
 import { type FailureKind, StepFailure } from './failure';
@@ -27,10 +27,6 @@ export interface Effort {
 
 const mostNewtonIterations = 40;
 const mostSecantIterations = 5000;
-
-export function addScaled(target: Float64Array, factor: number, source: Float64Array): void {
-  for (let i = 0; i < target.length; i++) target[i] += factor * source[i];
-}
 
 export class Newton {
   readonly effort: Effort = { newtonIterations: 0, iterations: 0 };

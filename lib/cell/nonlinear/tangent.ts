@@ -1,8 +1,7 @@
 // The effective stiffness of a linearized cell, a column at a time.
-import { vectorOf } from '../../math/matrix';
+import { addScaled, vectorOf } from '../../math/matrix';
 import { StepFailure } from './failure';
 import type { Linearized } from './linearized';
-import { addScaled } from './newton';
 import type { Setup } from './setup';
 
 /** The mean stress for the mean gradient `unit`, about the body's last point. */

@@ -1,7 +1,7 @@
 // Each kind of defect as lines. A 2D cell is one voxel thick.
 import { refuseKey } from '../../errors';
 import { formatGrid, formatNumber } from '../../format';
-import { applyMatrix, dot, identity, vectorOf } from '../../math/matrix';
+import { applyMatrix, dot, identity, unitOf, vectorOf } from '../../math/matrix';
 import { axisNames } from '../../math/voigt';
 import { rotationOnto } from '../generate/rotations';
 import { type Frame, voxelSizeOf } from '../voxel-cell';
@@ -29,9 +29,6 @@ function vectorAlong(key: string, given: (typeof axisNames)[number] | number[]):
     ? vector
     : refuseKey(key, 'expected a direction, got the zero vector');
 }
-
-const unitOf = (vector: readonly number[]): number[] =>
-  vector.map((value) => value / Math.hypot(...vector));
 
 /** Refuses lengths that are surely in another unit. */
 function requireWithin(key: string, length: number, { size }: Frame): void {

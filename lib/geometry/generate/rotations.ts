@@ -1,4 +1,4 @@
-import { applyMatrix, type Matrix, multiply, transpose } from '../../math/matrix';
+import { applyMatrix, type Matrix, multiply, transpose, unitOf } from '../../math/matrix';
 import type { Random } from '../../math/random';
 import { cross, rotationMatrix } from '../../math/rotation';
 
@@ -12,7 +12,7 @@ export function randomRotation(random: Random, dimension: number): Matrix {
 /** A rotation that takes z to this unit vector. */
 export function rotationOnto(direction: readonly number[]): Matrix {
   const side = cross(Math.abs(direction[2]) < 0.9 ? [0, 0, 1] : [0, 1, 0], direction);
-  const first = side.map((entry) => entry / Math.hypot(...side));
+  const first = unitOf(side);
   return transpose([first, cross(direction, first), [...direction]]);
 }
 

@@ -3,6 +3,7 @@ import { atKey, refuseKey } from '../../errors';
 import { type Matrix, productOf } from '../../math/matrix';
 import type { Random } from '../../math/random';
 import { rotationMatrix } from '../../math/rotation';
+import { ballVolume } from '../cluster';
 import { type Solid, toSolid } from '../shapes';
 import type { Frame } from '../voxel-cell';
 import { type Bodies, ellipsoidBodies, fibreBodies, sphereBodies } from './bodies';
@@ -43,8 +44,8 @@ export function logNormal(spread: number): (random: Random) => number {
   return (random) => (spread ? Math.exp(sigma * random.normal() - (sigma * sigma) / 2) : 1);
 }
 
-function ballVolume(radii: readonly number[]): number {
-  return (radii.length === 2 ? 1 : 4 / 3) * Math.PI * productOf(radii);
+function ellipsoidVolume(radii: readonly number[]): number {
+  return ballVolume(1, radii.length) * productOf(radii);
 }
 
 function roundSpecies(frame: Frame, grain: Exclude<Grain, { type: 'fibre' }>): Species {
@@ -61,10 +62,10 @@ function roundSpecies(frame: Frame, grain: Exclude<Grain, { type: 'fibre' }>): S
   const scaled = (scale: number): number[] => radii.map((radius) => scale * radius);
   return {
     key: sphere ? 'radius' : 'radii',
-    volume: ballVolume(radii),
+    volume: ellipsoidVolume(radii),
     thickness: 2 * Math.min(...radii),
     length: 2 * Math.max(...radii),
-    room: (scale, gap) => ballVolume(scaled(scale).map((radius) => radius + gap / 2)),
+    room: (scale, gap) => ellipsoidVolume(scaled(scale).map((radius) => radius + gap / 2)),
     drawScale: logNormal(grain.spread),
     drawRotation: (random) => fixed ?? randomRotation(random, dimension),
     bodies: (particles) =>
@@ -95,8 +96,7 @@ function fibreSpecies(frame: Frame, grain: Extract<Grain, { type: 'fibre' }>): S
   return {
     key: 'length',
     volume: cylinder(radius),
-    room: (_, gap) =>
-      cylinder(radius + gap / 2) + ballVolume(Array<number>(dimension).fill(radius + gap / 2)),
+    room: (_, gap) => cylinder(radius + gap / 2) + ballVolume(radius + gap / 2, dimension),
     thickness: 2 * radius,
     length: length + 2 * radius,
     drawScale: () => 1,

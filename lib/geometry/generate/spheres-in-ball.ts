@@ -1,6 +1,6 @@
 // Hard discs or spheres inside a ball: overlaps are pushed out, then Monte Carlo moves forget how.
 import { refuseKey } from '../../errors';
-import { formatNumber } from '../../format';
+import { formatNumber, formatPercent } from '../../format';
 import { Random } from '../../math/random';
 import type { Sphere } from '../cluster';
 import { type GenerateContext, requireOneOf } from './common';
@@ -145,7 +145,7 @@ export function spheresInBall(
   const refuse = (): never =>
     refuseKey(
       '',
-      `${sizes.length} particles that take ${formatNumber(100 * fraction, 3)} % of the ball, with their gaps, cannot be placed at random; use fewer or smaller ones`,
+      `${sizes.length} particles that take ${formatPercent(fraction, 3)} of the ball, with their gaps, cannot be placed at random; use fewer or smaller ones`,
     );
   if (room.some((most) => most <= 0) || (sizes.length > 1 && fraction > densest[dimension]))
     refuse();

@@ -22,7 +22,7 @@ const writers: Record<string, FieldWriter> = {
     writeSeries(path, frame, [{ time: 0, fields }], checkpoint),
 };
 
-export const fieldExtensions = Object.keys(writers);
+const fieldExtensions = Object.keys(writers);
 
 function writerOf(path: string): FieldWriter {
   const extension = extname(path).toLowerCase();

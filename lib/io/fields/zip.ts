@@ -1,5 +1,6 @@
 // A ZIP64 archive, written in pieces. The JavaScript zip libraries stop at 4 GB.
-import { constants, deflateRawSync, gzipSync } from 'node:zlib';
+import { constants, deflateRawSync } from 'node:zlib';
+import { crc32 } from '../bytes/checksum';
 import type { Write } from '../files';
 
 export interface ZipEntry {
@@ -15,26 +16,6 @@ function record(...entries: [number, number][]): Buffer {
       new Uint8Array(BigUint64Array.of(BigInt(value)).buffer).subarray(0, bytes),
     ),
   );
-}
-
-/** a · b modulo the CRC polynomial, with x⁰ in the highest bit. */
-function multiplyModulo(a: number, b: number): number {
-  let product = 0;
-  for (let bit = 31; bit >= 0; bit--) {
-    if ((a >>> bit) & 1) product ^= b;
-    b = b & 1 ? (b >>> 1) ^ 0xedb88320 : b >>> 1;
-  }
-  return product;
-}
-
-/** crc(A B) = crc(A) x^(8 |B|) + crc(B). Early Node 20 offers a CRC only as the trailer of a gzip. */
-function extendCrc(crc: number, piece: Uint8Array): number {
-  for (let rest = piece.length, power = 2 ** 23; rest > 0; rest >>>= 1) {
-    if (rest & 1) crc = multiplyModulo(crc, power);
-    power = multiplyModulo(power, power);
-  }
-  const stored = gzipSync(piece, { level: 0, chunkSize: piece.length + 1024 });
-  return (crc ^ stored.readUInt32LE(stored.length - 8)) >>> 0;
 }
 
 // prettier-ignore
@@ -59,7 +40,7 @@ export function writeZip(write: Write, entries: readonly ZipEntry[]): void {
     append(local());
     const dataStart = position;
     for (const piece of pieces) {
-      crc = extendCrc(crc, piece);
+      crc = crc32(piece, crc);
       size += piece.length;
       append(deflateRawSync(piece, { level, finishFlush: constants.Z_SYNC_FLUSH }));
     }

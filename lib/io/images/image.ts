@@ -2,6 +2,7 @@
 import { VoxhomError } from '../../errors';
 import { formatGrid, formatList } from '../../format';
 import { maxSide, type NumberArray } from '../../math/grid';
+import { unitOf } from '../../math/matrix';
 import { describeValue, suggest } from '../../schema';
 import type { InputFile } from '../files';
 import type { ByteOrder, DataType } from './data-types';
@@ -142,7 +143,7 @@ export function noteDirections(
   directions: readonly (readonly number[])[],
   context: ReadContext,
 ): void {
-  const units = directions.map((vector) => vector.map((value) => value / Math.hypot(...vector)));
+  const units = directions.map(unitOf);
   const cosine = (a: number[], b: number[]): number =>
     a.reduce((sum, value, i) => sum + value * b[i], 0);
   if (units.some((a, i) => units.slice(0, i).some((b) => Math.abs(cosine(a, b)) > 1e-3)))

@@ -1,6 +1,6 @@
 // Statistics over seeds, and how many more a target precision needs.
 import { formatNumber } from '../../format';
-import { studentFactor } from '../../math/student';
+import { studentQuantile } from '../../math/quantiles';
 import { suggest } from '../../schema';
 import { quantitiesOf } from './quantities';
 import type { Sampling } from './sweep';
@@ -58,7 +58,7 @@ export class Sample {
     for (const [name, { count, mean, squares }] of this.moments) {
       quantities[name] = { count, mean, deviation: null, interval: null };
       if (count < 2) continue;
-      const factor = factors.get(count) ?? studentFactor(confidence, count - 1);
+      const factor = factors.get(count) ?? studentQuantile(confidence, count - 1);
       factors.set(count, factor);
       const deviation = Math.sqrt(squares / (count - 1));
       const half = (factor * deviation) / Math.sqrt(count);

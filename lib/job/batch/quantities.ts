@@ -2,7 +2,7 @@
 import { isObject } from '../material-table';
 
 /** Past this many, numbers are fields or histories, and belong in JSON Lines. */
-export const mostQuantities = 2000;
+const mostQuantities = 2000;
 
 function gather(value: unknown, name: string, found: Map<string, number>): void {
   if (found.size >= mostQuantities) return;

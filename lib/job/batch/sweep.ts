@@ -4,7 +4,7 @@ import { check, describeValue, keys, positive } from '../../schema';
 import * as z from '../../zod';
 import { isObject } from '../material-table';
 
-export const mostJobs = 1_000_000;
+const mostJobs = 1_000_000;
 
 const count = z.int().min(1).max(mostJobs);
 const anything = z.custom<unknown>(() => true);
@@ -40,7 +40,7 @@ export interface Plan extends Sampling {
 const defaultSeeds = 1000;
 
 /** `a.b[0]` or `a.b.0` as keys. */
-export function parsePath(text: string): string[] {
+function parsePath(text: string): string[] {
   const path = text.replace(/\[(\d+)\]/g, '.$1').split('.');
   if (path.some((key) => ['', '__proto__'].includes(key)) || path[0] === 'sweep')
     refuseKey(text, 'expected the keys that lead to a value of the job, such as materials.1.young');

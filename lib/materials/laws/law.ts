@@ -102,7 +102,7 @@ export function pointOf(
   };
 }
 
-export function tangentOf({ stress, tangent }: LawPoint): Matrix {
+function tangentOf({ stress, tangent }: LawPoint): Matrix {
   return matrixOf(stress.length, stress.length, (i, j) => tangent[i * stress.length + j]);
 }
 

@@ -2,7 +2,7 @@
 import { keys, positive } from '../../schema';
 import * as z from '../../zod';
 
-export const lawNames = [
+const lawNames = [
   'elastic',
   'j2',
   'neo-hooke',

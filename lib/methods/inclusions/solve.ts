@@ -1,8 +1,8 @@
 // Solves a system of inclusions for all loads at once, since a product costs about the same for one.
 import { notConverged, outOfIterations } from '../../cell/load-solver';
-import { dot, type Matrix, matrixOf, vectorOf } from '../../math/matrix';
+import { addScaled, dot, type Matrix, matrixOf, vectorOf } from '../../math/matrix';
 import { conjugateGradient } from '../../solvers/conjugate-gradient';
-import { addScaled, generalizedResidualCycle } from '../../solvers/generalized-residual';
+import { generalizedResidualCycle } from '../../solvers/generalized-residual';
 import type { InclusionSystem } from './system';
 
 export interface ClusterOptions {
@@ -32,18 +32,18 @@ function conjugateCycle(sign: number, breakdown: (direction: Float64Array) => vo
     conjugateGradient(
       {
         descend(step) {
-          addScaled(residual, product, -step);
+          addScaled(residual, -step, product);
           return (squared = dot(residual, residual));
         },
         redirect(step, keep) {
-          addScaled(solution, direction, step);
+          addScaled(solution, step, direction);
           direction.forEach((value, i) => (direction[i] = residual[i] + keep * value));
         },
         apply() {
           product = multiply(direction).map((value) => sign * value);
           return (curvature = dot(direction, product));
         },
-        advance: (step) => addScaled(solution, direction, step),
+        advance: (step) => addScaled(solution, step, direction),
       },
       {
         spectrum: { lowest: 1, certain: false },

@@ -1,7 +1,7 @@
 // The least energy over two neighbouring cores, merged into [rank, 4 node bits, width].
-import { addScaled, combine, reshape, zeros } from '../../backends/dense/tensor';
+import { combine, reshape, zeros } from '../../backends/dense/tensor';
 import type { Dense, Tensor } from '../../backends/dense/types';
-import { dot, vectorOf } from '../../math/matrix';
+import { addScaled, dot, vectorOf } from '../../math/matrix';
 import type { Left, Right } from './environments';
 import { type Multilevel, nodeOf } from './multilevel';
 import {

@@ -1,7 +1,8 @@
 // The two ways in which a state of the geometry adds to the stiffness of a pair of cores. A vector is
 // four matrices [rank, width], one for each value of the pair's two node bits.
-import { addScaled, reshape, zeros } from '../../backends/dense/tensor';
+import { reshape, zeros } from '../../backends/dense/tensor';
 import type { Dense, Tensor } from '../../backends/dense/types';
+import { addScaled } from '../../math/matrix';
 
 /** One quarter of a block. */
 export interface Quarter {

@@ -1,6 +1,7 @@
 // Lowers the energy of one load case by solving for two cores at a time, back and forth along the train.
-import { addScaled, block, place, reshape, zeros } from '../../backends/dense/tensor';
+import { block, place, reshape, zeros } from '../../backends/dense/tensor';
 import type { Dense, Tensor } from '../../backends/dense/types';
+import { addScaled } from '../../math/matrix';
 import { splitBySvd } from '../../trains/split';
 import {
   energyBetween,

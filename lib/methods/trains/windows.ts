@@ -1,15 +1,8 @@
 // Windows of the fields and the phases, without expanding any train.
-import {
-  addScaled,
-  combine,
-  contract,
-  place,
-  reshape,
-  tensorOf,
-  zeros,
-} from '../../backends/dense/tensor';
+import { combine, contract, place, reshape, tensorOf, zeros } from '../../backends/dense/tensor';
 import type { Dense, Tensor } from '../../backends/dense/types';
 import {
+  addScaled,
   applyMatrix,
   type Matrix,
   multiply,

@@ -1,11 +1,11 @@
 // The scheme of Cornaggia, Touboul and Bellis (2022) for a band that is periodic along y, in a
 // background of modulus 1: a periodic field, plus a corrector that decays away from the edges as the
 // background's would. The first column of pixels lies on the left edge, and the period is 1.
-import { addScaled, normOf } from '../../backends/dense/tensor';
+import { normOf } from '../../backends/dense/tensor';
 import { type Hardware, notConverged, outOfIterations } from '../../cell/load-solver';
 import { VoxhomError } from '../../errors';
 import { type Grid, toGrid } from '../../math/grid';
-import { vectorOf } from '../../math/matrix';
+import { addScaled, vectorOf } from '../../math/matrix';
 
 export interface CorrectorOptions extends Hardware {
   tolerance: number;

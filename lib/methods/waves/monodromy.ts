@@ -8,7 +8,7 @@ import { VoxhomError } from '../../errors';
 import { christoffelOf } from '../../materials/christoffel';
 import { gaussRule } from '../../math/gauss-rule';
 import { wrap } from '../../math/grid';
-import { inverse, type Matrix } from '../../math/matrix';
+import { diagonalOf, inverse, type Matrix } from '../../math/matrix';
 import { componentCount, type Physics } from '../../math/physics';
 import { chain, closePeriod, condense } from './condensation';
 import { channelsOf, type Sections, type Series } from './series';
@@ -65,11 +65,11 @@ class Column {
     this.elements = new SliceElements(physics, matrices, normal, orders);
     this.sections = series.sections(fields, normal, this.elements.differences);
     this.means = series.sections(fields, normal, [normal.map(() => 0)]);
-    const diagonalOf = (matrix: Matrix): number[] =>
-      christoffelOf(physics, matrix, normal).map((row, i) => row[i]);
-    this.diagonals = matrices.map(diagonalOf);
+    const alongNormal = (matrix: Matrix): number[] =>
+      diagonalOf(christoffelOf(physics, matrix, normal));
+    this.diagonals = matrices.map(alongNormal);
     this.softest = moduli
-      .map(diagonalOf)
+      .map(alongNormal)
       .reduce((least, own) => least.map((value, i) => Math.min(value, own[i])));
     const ratios = moduli.flatMap((matrix) => {
       const [along, across] = [normal, orders].map((vector) =>

@@ -9,6 +9,7 @@ import {
   inverse,
   type Matrix,
   transpose,
+  unitOf,
   vectorOf,
 } from '../../math/matrix';
 import { Random } from '../../math/random';
@@ -43,7 +44,7 @@ function cartesianPiece(shape: Shape, size: readonly number[] | undefined): Piec
   }
   const given =
     typeof shape.axis === 'string' ? identity(3)[axisNames.indexOf(shape.axis)] : shape.axis;
-  const axis = given.map((value) => value / Math.hypot(...given));
+  const axis = unitOf(given);
   const period = size?.[axis.findIndex((value) => Math.abs(value) === 1)] ?? Infinity;
   const length = Math.min(shape.length ?? Infinity, period);
   if (round === 2 || length === Infinity) return undefined;

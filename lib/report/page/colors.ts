@@ -4,7 +4,7 @@ import type { Volume } from '../volume';
 export type Color = readonly number[];
 export type Coloring = (value: number) => Color;
 
-export function parseColor(hex: string): Color {
+function parseColor(hex: string): Color {
   return [1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16));
 }
 

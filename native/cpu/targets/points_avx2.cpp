@@ -4,7 +4,7 @@
 #if VOXHOM_X86
 #define VOXHOM_TARGET avx2
 #define VOXHOM_PACK_BYTES 32
-VOXHOM_BEGIN_TARGET("avx2,fma")
+VOXHOM_BEGIN_AVX2
 #include "../points/band.hpp"
 VOXHOM_END_TARGET
 #endif

@@ -34,6 +34,14 @@
 #define VOXHOM_END_TARGET VOXHOM_PRAGMA(GCC pop_options)
 #endif
 
+#define VOXHOM_BEGIN_AVX2 VOXHOM_BEGIN_TARGET("avx2,fma")
+#if defined(VOXHOM_LOWER_AVX512)
+// For tests on a CPU without AVX-512: the same 64-byte packs, each split into AVX2 instructions.
+#define VOXHOM_BEGIN_AVX512 VOXHOM_BEGIN_AVX2
+#else
+#define VOXHOM_BEGIN_AVX512 VOXHOM_BEGIN_TARGET("avx2,fma,avx512f,avx512dq,avx512bw,avx512vl")
+#endif
+
 namespace voxhom {
 
 namespace baseline {

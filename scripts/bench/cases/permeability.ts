@@ -2,7 +2,8 @@
 import { selectBackend } from '../../../lib/backends/select';
 import type { PermeabilityJob, PermeabilityResult } from '../../../lib';
 import { selectFlowKernels } from '../../../lib/backends/flow/select';
-import { median, memoryBandwidth } from '../../../lib/job/benchmark';
+import { memoryBandwidth } from '../../../lib/job/benchmark';
+import { median } from '../../../lib/math/matrix';
 import { forceMethod } from '../../../lib/methods/permeability/force';
 import { fluidNodes, openLattice } from '../../../lib/methods/permeability/lattice-boltzmann';
 import { SiteSystem } from '../../../lib/methods/permeability/site-solver';

@@ -8,7 +8,7 @@ import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type * as Voxhom from '../../../lib';
 import { packageRoot } from '../../../lib/backends/cpu/addon';
-import { median } from '../../../lib/job/benchmark';
+import { median } from '../../../lib/math/matrix';
 import { atLeast, atMost, type Check, reported } from '../../validate/check';
 import { inTurn, scratch, sphereJob } from '../measure';
 

@@ -1,9 +1,8 @@
 // Trained models beside their cells. The cases at 64³ are long; each can be run alone by its name.
 import { type LoadingJob, type LoadingResult, runSync, type TrainingJob } from '../../../lib';
 import { modelMaker } from '../../../lib/analyses/loading/laws';
-import { median } from '../../../lib/job/benchmark';
 import { type Law, pointOf } from '../../../lib/materials/laws/law';
-import { vectorOf } from '../../../lib/math/matrix';
+import { median, vectorOf } from '../../../lib/math/matrix';
 import { atLeast, atMost, type Check, reported, type Row } from '../../validate/check';
 import { glass, pbt, polyamide } from '../../validate/nonlinear-materials';
 import { cooksMembrane, discCell, discRange, withModel } from '../../validate/parts';

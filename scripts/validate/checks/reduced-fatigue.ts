@@ -1,8 +1,7 @@
 // The reduced model of Magino et al. (2021), against the full field and closed forms.
 import { type LoadingJob, type LoadingStep, runSync, type TrainingJob } from '../../../lib';
-import { median } from '../../../lib/job/benchmark';
 import { pointOf } from '../../../lib/materials/laws/law';
-import { inverse } from '../../../lib/math/matrix';
+import { inverse, median } from '../../../lib/math/matrix';
 import { nodesOf, principalValuesOf, weightsAt } from '../../../lib/surrogates/fatigue/database';
 import { reducedLaw } from '../../../lib/surrogates/fatigue/law';
 import { atLeast, atMost, type Check, near, reported, type Row } from '../check';

@@ -6,7 +6,7 @@ import { labelsOf, type LinearKeys, seededRandom, tensorOf } from '../cells';
 import { atMost, type Check, tensorError } from '../check';
 
 /** White noise or overlapping balls, on a grid of random sides. A contrast of 0 makes voids. */
-export function randomCell(seed: number, contrast: number, voxels: number): LinearKeys {
+function randomCell(seed: number, contrast: number, voxels: number): LinearKeys {
   const random = seededRandom(seed);
   const dimension = random() < 0.4 ? 2 : 3;
   const grid = vectorOf(dimension, () =>
