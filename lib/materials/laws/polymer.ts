@@ -30,14 +30,42 @@ export interface PolymerConstants extends FlowConstants {
 
 /** After the flow's state: the trace of the strain, then for each branch its viscous trace and deviator. */
 const traceEntry = flowVariables.length;
-const branchEntry = (branch: number): number => traceEntry + 1 + 7 * branch;
+const [firstBulk, firstShear, branchSize] = [traceEntry + 1, traceEntry + 2, 7];
 const vector = (): Float64Array => new Float64Array(6);
+
+/** The Maxwell branches, in volume or in shape. */
+class Springs {
+  /** The share of each elastic strain that survives the step. */
+  readonly kept: Float64Array;
+  /** modulus × kept, and that times 1 − kept; then the sums of these. */
+  readonly stiffnesses: Float64Array;
+  readonly losses: Float64Array;
+  stiffness = 0;
+  loss = 0;
+
+  constructor(
+    readonly moduli: Float64Array,
+    private readonly speeds: Float64Array,
+  ) {
+    [this.kept, this.stiffnesses, this.losses] = [0, 1, 2].map(() => moduli.slice());
+  }
+
+  prepare(pace: number): void {
+    const { kept, stiffnesses, losses, moduli, speeds } = this;
+    this.stiffness = this.loss = 0;
+    for (let branch = 0; branch < kept.length; branch++) {
+      kept[branch] = 1 / (1 + pace * speeds[branch]);
+      this.stiffness += stiffnesses[branch] = moduli[branch] * kept[branch];
+      this.loss += losses[branch] = stiffnesses[branch] * (1 - kept[branch]);
+    }
+  }
+}
 
 class Polymer {
   private readonly flow = new Flow();
-  /** For each branch: its moduli, and the share of its elastic strain that survives the step. */
-  private branches: { bulk: number; shear: number; bulkKept: number; shearKept: number }[] = [];
-  private preparedFor = [NaN, NaN];
+  private readonly bulks: Springs;
+  private readonly shears: Springs;
+  private readonly preparedFor = Float64Array.of(NaN, NaN);
   /** d ln a / dθ */
   private shiftRate = 0;
   private readonly plastic = vector();
@@ -48,13 +76,26 @@ class Polymer {
   /** The derivative of the branches' dissipation by the deviator. */
   private readonly drag = vector();
 
-  constructor(private readonly constants: PolymerConstants) {}
+  constructor(private readonly constants: PolymerConstants) {
+    const { bulk, shear, branches, exponent, rateExponent } = constants;
+    const longTerm = (9 * bulk * shear) / (3 * bulk + shear);
+    [this.bulks, this.shears] = [bulk / longTerm, shear / longTerm].map(
+      (share) =>
+        new Springs(
+          Float64Array.from(branches, ({ young }) => share * young),
+          Float64Array.from(branches, ({ time }) => share / time),
+        ),
+    );
+    Object.assign(this.flow, { exponent, rateExponent });
+  }
 
   /** All points of a cell share the temperature and the duration. */
   private prepare({ temperature, duration }: Clock): void {
     if (temperature === this.preparedFor[0] && duration === this.preparedFor[1]) return;
-    this.preparedFor = [temperature, duration];
-    const { bulk, shear, shift, softening, ...constants } = this.constants;
+    this.preparedFor[0] = temperature;
+    this.preparedFor[1] = duration;
+    const { constants, flow } = this;
+    const { shift, softening } = constants;
     const above = temperature - constants.referenceTemperature;
     // Below the pole of the shift function, nothing relaxes.
     const frozen = shift.c2 + above <= 0 && shift.c1 > 0;
@@ -64,21 +105,12 @@ class Polymer {
     this.shiftRate = frozen
       ? 0
       : shift.c1 && (-Math.LN10 * shift.c1 * shift.c2) / (shift.c2 + above) ** 2;
-    const longTerm = (9 * bulk * shear) / (3 * bulk + shear);
-    this.branches = constants.branches.map(({ young, time }) => ({
-      bulk: (bulk * young) / longTerm,
-      shear: (shear * young) / longTerm,
-      bulkKept: 1 / (1 + (pace * bulk) / (time * longTerm)),
-      shearKept: 1 / (1 + (pace * shear) / (time * longTerm)),
-    }));
+    this.bulks.prepare(pace);
+    this.shears.prepare(pace);
     const weakening = Math.exp(-softening.yield * above);
-    Object.assign(this.flow, {
-      yieldStress: constants.yieldStress * weakening,
-      modulus: constants.modulus * weakening,
-      exponent: constants.exponent,
-      viscosity: constants.viscosity * Math.exp(-softening.viscosity * above),
-      rateExponent: constants.rateExponent,
-    });
+    flow.yieldStress = constants.yieldStress * weakening;
+    flow.modulus = constants.modulus * weakening;
+    flow.viscosity = constants.viscosity * Math.exp(-softening.viscosity * above);
   }
 
   /** In the order of native/kernels/polymer.hpp. */
@@ -86,6 +118,7 @@ class Polymer {
     this.prepare(clock);
     const { bulk, shear, expansion, softening, ...constants } = this.constants;
     const { yieldStress, modulus, exponent, viscosity, rateExponent } = this.flow;
+    const { bulks, shears } = this;
     return [
       ...[bulk, shear, yieldStress, modulus, exponent, viscosity, rateExponent],
       ...[
@@ -95,13 +128,17 @@ class Polymer {
       ],
       ...[this.shiftRate, softening.yield, softening.viscosity],
       ...[constants.hardeningHeat, constants.overstressHeat].map(Number),
-      ...this.branches.flatMap((own) => [own.bulk, own.shear, own.bulkKept, own.shearKept]),
+      ...constants.branches.flatMap((_, i) => [
+        bulks.moduli[i],
+        shears.moduli[i],
+        bulks.kept[i],
+        shears.kept[i],
+      ]),
     ];
   }
 
   update(point: LawPoint): void {
     this.prepare(point);
-    point.energy = point.dissipation = point.heat = point.heatByTemperature = 0;
     const bulk = this.changeVolume(point);
     this.changeShape(point, bulk);
   }
@@ -109,34 +146,40 @@ class Polymer {
   /** Starts the outputs with the volumetric parts. Returns the bulk modulus of the step. */
   private changeVolume(point: LawPoint): number {
     const { strain, before, state, temperature } = point;
+    const { shiftRate } = this;
+    const { moduli, kept, stiffnesses, losses, stiffness } = this.bulks;
     const { expansion, initialTemperature, bulk: longTerm } = this.constants;
     const trace = (state[traceEntry] = strain[0] + strain[1] + strain[2]);
     const swelling = trace - 3 * expansion * (temperature - initialTemperature);
-    let bulk = longTerm,
-      instant = longTerm,
+    const bulk = longTerm + stiffness;
+    let instant = longTerm,
       pressure = longTerm * swelling;
-    let pressureRate = 0,
-      relaxed = 0,
-      drag = 0;
-    point.energy += (pressure * swelling) / 2;
-    for (let branch = 0; branch < this.branches.length; branch++) {
-      const { bulk: own, bulkKept: kept } = this.branches[branch];
-      const gap = swelling - before[branchEntry(branch)];
-      const loss = own * kept * (1 - kept);
-      state[branchEntry(branch)] = swelling - kept * gap;
-      bulk += own * kept;
-      instant += own;
-      pressure += own * kept * gap;
-      pressureRate += loss * this.shiftRate * gap;
-      relaxed += own * (1 - kept) * gap;
-      drag += 2 * loss * gap;
-      point.energy += (own * (kept * gap) ** 2) / 2;
-      point.dissipation += loss * gap * gap;
-      point.heatByTemperature += loss * this.shiftRate * (1 - 2 * kept) * gap * gap;
+    let relaxed = 0,
+      lost = 0,
+      energy = pressure * swelling,
+      dissipation = 0,
+      keptDissipation = 0;
+    for (let branch = 0, at = firstBulk; branch < kept.length; branch++, at += branchSize) {
+      const gap = swelling - before[at],
+        left = kept[branch] * gap,
+        pull = losses[branch] * gap;
+      state[at] = swelling - left;
+      instant += moduli[branch];
+      pressure += stiffnesses[branch] * gap;
+      relaxed += moduli[branch] * (1 - kept[branch]) * gap;
+      lost += pull;
+      energy += moduli[branch] * left * left;
+      dissipation += pull * gap;
+      keptDissipation += pull * left;
     }
+    point.energy = energy / 2;
+    point.dissipation = dissipation;
+    point.heatByTemperature = shiftRate * (dissipation - 2 * keptDissipation);
+    const pressureRate = shiftRate * lost,
+      drag = 2 * lost;
     const compression = instant * (trace - before[traceEntry]) - relaxed;
     const compressionRate = pressureRate + 3 * expansion * (instant - bulk);
-    point.heat -= 3 * expansion * temperature * compression;
+    point.heat = -3 * expansion * temperature * compression;
     point.heatByTemperature -= 3 * expansion * (drag + compression + temperature * compressionRate);
     for (let i = 0; i < 6; i++) {
       point.stress[i] = i < 3 ? pressure : 0;
@@ -149,24 +192,28 @@ class Polymer {
   private changeShape(point: LawPoint, bulk: number): void {
     const { strain, before, state, temperature } = point;
     const { flow, plastic, deviator, normal, trialRate, flowRate, drag, constants } = this;
+    const { shears, shiftRate } = this;
     const { softening, rateExponent, exponent } = constants;
     readPlasticStrain(before, plastic);
+    const { stiffnesses, losses } = shears;
+    const shear = constants.shear + shears.stiffness,
+      shearRate = shiftRate * shears.loss;
     for (let i = 0; i < 6; i++) {
-      deviator[i] = strain[i] * mandel[i] - (i < 3 ? state[traceEntry] / 3 : 0) - plastic[i];
-      normal[i] = 2 * constants.shear * deviator[i];
-      trialRate[i] = 0;
-    }
-    let shear = constants.shear,
-      shearRate = 0;
-    for (let branch = 0; branch < this.branches.length; branch++) {
-      const { shear: own, shearKept: kept } = this.branches[branch];
-      const rate = own * kept * (1 - kept) * this.shiftRate;
-      shear += own * kept;
-      shearRate += rate;
-      for (let i = 0, at = branchEntry(branch) + 1; i < 6; i++) {
-        normal[i] += 2 * own * kept * (deviator[i] - before[at + i]);
-        trialRate[i] += 2 * rate * (deviator[i] - before[at + i]);
+      const own = strain[i] * mandel[i] - (i < 3 ? state[traceEntry] / 3 : 0) - plastic[i];
+      let trial = constants.shear * own,
+        lost = 0;
+      for (
+        let branch = 0, at = firstShear + i;
+        branch < losses.length;
+        branch++, at += branchSize
+      ) {
+        const gap = own - before[at];
+        trial += stiffnesses[branch] * gap;
+        lost += losses[branch] * gap;
       }
+      deviator[i] = own;
+      normal[i] = 2 * trial;
+      trialRate[i] = 2 * shiftRate * lost;
     }
     const length = Math.sqrt(dot(normal, normal));
     flow.solve(rootOfThreeHalves * length, 3 * shear, before[0], point.duration);
@@ -229,23 +276,31 @@ class Polymer {
 
   /** The branches' deviators, once the plastic strain is known. */
   private relaxShape(point: LawPoint): void {
+    const { before, state } = point;
     const { deviator, drag } = this;
-    drag.fill(0);
-    point.energy += this.constants.shear * dot(deviator, deviator);
-    for (let branch = 0; branch < this.branches.length; branch++) {
-      const { shear, shearKept: kept } = this.branches[branch];
-      const loss = 2 * shear * kept * (1 - kept);
-      let squares = 0;
-      for (let i = 0, at = branchEntry(branch) + 1; i < 6; i++) {
-        const gap = deviator[i] - point.before[at + i];
-        point.state[at + i] = deviator[i] - kept * gap;
-        drag[i] += 2 * loss * gap;
-        squares += gap * gap;
+    const { moduli, kept, losses } = this.shears;
+    let energy = 0,
+      dissipation = 0,
+      keptDissipation = 0;
+    for (let i = 0; i < 6; i++) {
+      const own = deviator[i];
+      let lost = 0;
+      energy += this.constants.shear * own * own;
+      for (let branch = 0, at = firstShear + i; branch < kept.length; branch++, at += branchSize) {
+        const gap = own - before[at],
+          left = kept[branch] * gap,
+          pull = losses[branch] * gap;
+        state[at] = own - left;
+        lost += pull;
+        energy += moduli[branch] * left * left;
+        dissipation += pull * gap;
+        keptDissipation += pull * left;
       }
-      point.energy += shear * kept * kept * squares;
-      point.dissipation += loss * squares;
-      point.heatByTemperature += loss * this.shiftRate * (1 - 2 * kept) * squares;
+      drag[i] = 4 * lost;
     }
+    point.energy += energy;
+    point.dissipation += 2 * dissipation;
+    point.heatByTemperature += 2 * this.shiftRate * (dissipation - 2 * keptDissipation);
   }
 }
 
@@ -254,7 +309,7 @@ export function polymerLaw(constants: PolymerConstants): Law {
   return {
     finite: false,
     variables: flowVariables,
-    initialState: new Array<number>(branchEntry(constants.branches.length)).fill(0),
+    initialState: new Array<number>(firstBulk + branchSize * constants.branches.length).fill(0),
     kernel: {
       name: 'polymer',
       constants: [],

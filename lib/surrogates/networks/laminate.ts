@@ -1,6 +1,7 @@
 // Two layers, condensed to one. With B a = sym(a ⊗ n), they have the strains ε + c₂ B a and ε − c₁ B a, and
 // a = X ε balances their tractions: X = −[Bᵀ(c₂ M₁ + c₁ M₂) B]⁻¹ Bᵀ ΔM, and M = c₁ M₁ + c₂ M₂ + c₁ c₂ ΔM B X.
 // Each M is a Voigt stiffness, which further rows (other outputs) and columns (other inputs) may border.
+import { cofactorsOf } from '../../materials/laws/hyperelastic';
 
 /** to[at + step a] ← (Bᵀ v)ₐ, for v = from[start + stride i]. */
 export function traction(
@@ -45,6 +46,7 @@ export function jumpStrain(
 }
 
 const acoustic = new Float64Array(9);
+const cofactors = new Float64Array(9);
 
 export class Laminate {
   readonly normal = new Float64Array(3);
@@ -67,41 +69,43 @@ export class Laminate {
     this.pulls = new Float64Array(3 * rows);
   }
 
+  /** The products with B are written out, since V8 stops inlining `traction` after a few calls. */
   condense(first: Float64Array, second: Float64Array): void {
     const { rows, columns, normal, share, moduli, jumps, difference, pulls, mixed } = this;
-    const rest = 1 - share;
-    for (let i = 0; i < moduli.length; i++) {
-      difference[i] = first[i] - second[i];
-      moduli[i] = rest * first[i] + share * second[i];
+    const x = normal[0],
+      y = normal[1],
+      z = normal[2],
+      rest = 1 - share;
+    for (let i = 0; i < difference.length; i++) difference[i] = first[i] - second[i];
+    for (let i = 0, at = 0; i < rows; i++, at += columns) {
+      const a = x * difference[at] + y * difference[at + 5] + z * difference[at + 4],
+        b = x * difference[at + 5] + y * difference[at + 1] + z * difference[at + 3],
+        c = x * difference[at + 4] + y * difference[at + 3] + z * difference[at + 2];
+      pulls[3 * i] = a;
+      pulls[3 * i + 1] = b;
+      pulls[3 * i + 2] = c;
+      if (i >= 6) continue;
+      mixed[3 * i] = rest * a + x * second[at] + y * second[at + 5] + z * second[at + 4];
+      mixed[3 * i + 1] = rest * b + x * second[at + 5] + y * second[at + 1] + z * second[at + 3];
+      mixed[3 * i + 2] = rest * c + x * second[at + 4] + y * second[at + 3] + z * second[at + 2];
     }
-    for (let i = 0; i < 6; i++) traction(normal, moduli, columns * i, 1, mixed, 3 * i, 1);
     for (let a = 0; a < 3; a++) traction(normal, mixed, a, 3, acoustic, a, 3);
-    for (let i = 0; i < rows; i++) traction(normal, difference, columns * i, 1, pulls, 3 * i, 1);
-    const z = acoustic;
-    const z00 = z[4] * z[8] - z[5] * z[7],
-      z01 = z[2] * z[7] - z[1] * z[8],
-      z02 = z[1] * z[5] - z[2] * z[4],
-      z10 = z[5] * z[6] - z[3] * z[8],
-      z11 = z[0] * z[8] - z[2] * z[6],
-      z12 = z[2] * z[3] - z[0] * z[5],
-      z20 = z[3] * z[7] - z[4] * z[6],
-      z21 = z[1] * z[6] - z[0] * z[7],
-      z22 = z[0] * z[4] - z[1] * z[3];
-    const factor = -1 / (z[0] * z00 + z[1] * z10 + z[2] * z20),
-      both = share * rest;
+    const factor = -1 / cofactorsOf(acoustic, cofactors);
     for (let j = 0; j < columns; j++) {
-      traction(normal, difference, j, columns, jumps, j, columns);
-      const p = factor * jumps[j],
-        q = factor * jumps[columns + j],
-        r = factor * jumps[2 * columns + j];
-      const a = (jumps[j] = z00 * p + z01 * q + z02 * r),
-        b = (jumps[columns + j] = z10 * p + z11 * q + z12 * r),
-        c = (jumps[2 * columns + j] = z20 * p + z21 * q + z22 * r);
-      for (let i = 0, at = j; i < rows; i++, at += columns)
+      const yz = difference[j + 3 * columns],
+        xz = difference[j + 4 * columns],
+        xy = difference[j + 5 * columns];
+      const p = factor * (x * difference[j] + y * xy + z * xz),
+        q = factor * (x * xy + y * difference[j + columns] + z * yz),
+        r = factor * (x * xz + y * yz + z * difference[j + 2 * columns]);
+      const a = rest * (jumps[j] = cofactors[0] * p + cofactors[3] * q + cofactors[6] * r),
+        b = rest * (jumps[columns + j] = cofactors[1] * p + cofactors[4] * q + cofactors[7] * r),
+        c =
+          rest * (jumps[2 * columns + j] = cofactors[2] * p + cofactors[5] * q + cofactors[8] * r);
+      for (let i = 0, at = j; at < moduli.length; i += 3, at += columns)
         moduli[at] =
-          share * first[at] +
-          rest * second[at] +
-          both * (pulls[3 * i] * a + pulls[3 * i + 1] * b + pulls[3 * i + 2] * c);
+          second[at] +
+          share * (difference[at] + pulls[i] * a + pulls[i + 1] * b + pulls[i + 2] * c);
     }
   }
 }
