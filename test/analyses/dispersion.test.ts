@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { runSync, summarize } from '../../lib';
+import { readMeasurements } from '../../lib/analyses/dispersion/measurements';
 import {
   drawn,
   fourTargets,
@@ -157,6 +158,17 @@ test("measured speeds give back a laminate's fraction", () => {
     /speeds\.csv:3: .*positive speed/,
   );
   expect(errorOf(() => fromTable([lines[0], '1;0;'])).message).toMatch(/speeds\.csv:3: /);
+});
+
+test('a table may have radians, group speeds and further columns', () => {
+  const warnings = [];
+  const read = (text) =>
+    readMeasurements(folder.file('table.csv', text), (message) => warnings.push(message));
+  const table = `angle_rad,k,Group velocity,Phase velocity,Velocity error\n${Math.PI / 4},2,3,4,0.1`;
+  expect(read(table)).toEqual([{ angle: expect.closeTo(45, 9), wavenumber: 2, speed: 4 }]);
+  expect(warnings).toEqual(['The column "Phase velocity" was read, and not "Velocity error".']);
+  expect(read('Angle (Grad),k,speed\n30,2,4')[0].angle).toBe(30);
+  expect(errorOf(() => read('angle,k,group speed\n0,2,3')).message).toMatch(/\(phase\) "speed"/);
 });
 
 const raise = [{ angle: 0, goal: 'raise' }];

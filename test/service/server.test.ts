@@ -1,6 +1,13 @@
 import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { appendFileSync, existsSync, mkdirSync, readdirSync, symlinkSync } from 'node:fs';
+import {
+  appendFileSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  symlinkSync,
+} from 'node:fs';
 import { get } from 'node:http';
 import { Readable } from 'node:stream';
 import Ajv from 'ajv/dist/2020';
@@ -157,6 +164,24 @@ with h5py.File(inside, 'w') as f:
   for (const dataset of ['own', 'link', 'stored', 'virtual'])
     statuses.push((await server.solve(withCell({ file: 'h.h5', dataset }))).status);
   expect(statuses).toEqual([200, 400, 400, 400]);
+});
+
+test('a part reads its mesh, and writes its series, only inside', async () => {
+  const mesh = readFileSync(`${__dirname}/../io/meshes/samples/linear-4.1.msh`);
+  for (const name of ['data/block.msh', 'outside.msh']) folder.file(name, mesh);
+  const solve = (file, fields) =>
+    server.solve({
+      analysis: 'component',
+      mesh: { file },
+      materials: { default: { young: 2, poisson: 0.25 } },
+      supports: { x: ['x'], y: ['y'], z: ['z'] },
+      load: [{ traction: { end: { x: 2 } } }],
+      output: { fields },
+    });
+  expect((await solve('block.msh', 'steps.pvd')).body.steps[0].maxVonMises).toBeCloseTo(2, 9);
+  expect(codeOf(await solve('../outside.msh'))).toBe('403 FORBIDDEN');
+  for (const fields of ['../steps.pvd', '../last.vtu'])
+    expect(codeOf(await solve('block.msh', fields))).toBe('403 FORBIDDEN');
 });
 
 test('a job writes only to its own folder', async () => {
