@@ -76,19 +76,14 @@ export function openFloor(side: number, threads = 2): Disposable & { seconds(): 
 
 /** The whole `voxhom run` process: its time and its peak resident memory. */
 export function runProcess(job: Job): { seconds: number; bytes: number; result: Result } {
-  const [jobFile, probe, record] = ['job.yaml', 'peak.js', 'peak.txt'].map((name) =>
-    join(scratch, name),
-  );
+  const [jobFile, record] = ['job.yaml', 'peak.txt'].map((name) => join(scratch, name));
+  const probe = join(__dirname, 'record-peak.js');
   writeFileSync(jobFile, `# YAML, as users write it\n${JSON.stringify(job)}`);
-  writeFileSync(
-    probe,
-    `process.on('exit', () => require('node:fs').writeFileSync(${JSON.stringify(record)}, String(process.resourceUsage().maxRSS)));`,
-  );
   const start = performance.now();
   const text = execFileSync(
     process.execPath,
     ['-r', probe, join(packageRoot, 'dist/cli/main.js'), 'run', jobFile, '--json', '--quiet'],
-    { encoding: 'utf8', maxBuffer: 2 ** 28 },
+    { encoding: 'utf8', maxBuffer: 2 ** 28, env: { ...process.env, PEAK_FILE: record } },
   );
   return {
     seconds: (performance.now() - start) / 1000,
