@@ -55,23 +55,57 @@ export class Flow {
     let logSize = Math.log(this.increment);
     if (viscosity > 0)
       logSize = Math.min(logSize, logUnit + rateExponent * Math.log(excess / yieldStress));
+    const inverse = 1 / rateExponent,
+      steepest = Math.max(1, exponent, inverse);
     // Slopes are infinite at zero, but each term is convex in ln Δp: Newton falls monotonically.
     for (let round = 0; round < 500; round++) {
-      const size = (this.increment = logSize > -600 ? Math.exp(logSize) : 0);
-      this.power = this.powerAt(plastic + size);
-      this.overstress =
-        size && viscosity && yieldStress * Math.exp((logSize - logUnit) / rateExponent);
-      if (size === 0) return;
+      const size = logSize > -600 ? Math.exp(logSize) : 0;
+      const power = this.powerAt(plastic + size),
+        overstress = size && viscosity && yieldStress * Math.exp((logSize - logUnit) * inverse);
+      this.settle(size, power, overstress, stiffness, plastic);
+      const elastic = (stiffness + linear) * size,
+        residual = room - elastic - power - overstress;
+      if (!(Math.abs(residual) > 1e-14 * trial && logSize > -460)) return;
+      // Near the root, Halley's step. `bend` is the second derivative of the power law over its first.
+      const share = size / (plastic + size),
+        hardening = exponent * power * share,
+        bend = 1 + (exponent - 1) * share;
+      const first = this.slope * size,
+        second = elastic + hardening * bend + overstress * inverse * inverse;
+      const newton = residual / first,
+        correction = (newton * second) / (2 * first);
+      const step = correction > -0.25 ? newton / (1 + correction) : newton;
+      if (Math.abs(newton) * steepest < 1e-5) {
+        // The cube of so short a step is rounding, and a series is cheaper than one more round.
+        this.settle(
+          size * (1 + step * (1 + step / 2)),
+          power + hardening * step * (1 + (bend * step) / 2),
+          overstress * (1 + inverse * step * (1 + (inverse * step) / 2)),
+          stiffness,
+          plastic,
+        );
+        return;
+      }
+      logSize += step;
+    }
+  }
+
+  private settle(
+    size: number,
+    power: number,
+    overstress: number,
+    stiffness: number,
+    plastic: number,
+  ): void {
+    this.increment = size;
+    this.power = power;
+    this.overstress = overstress;
+    if (size > 0)
       this.slope =
         stiffness +
-        linear +
-        (exponent * this.power) / (plastic + size) +
-        this.overstress / (rateExponent * size);
-      const residual = room - (stiffness + linear) * size - this.power - this.overstress;
-      const next = logSize + residual / (this.slope * size);
-      if (!(residual < -1e-14 * trial && next < logSize && logSize > -460)) return;
-      logSize = next;
-    }
+        this.linear +
+        (this.exponent * power) / (plastic + size) +
+        overstress / (this.rateExponent * size);
   }
 
   /** The operator ** is slower. */
@@ -88,11 +122,21 @@ export function flowTangent(
   along: number,
   normal: Float64Array,
 ): void {
-  for (let i = 0; i < 6; i++) {
-    const row = along * normal[i] * mandel[i];
-    for (let j = 0; j < 6; j++)
-      tangent[6 * i + j] =
-        (i < 3 && j < 3 ? bulk - (2 * shear) / 3 : 0) - row * normal[j] * mandel[j];
-    tangent[7 * i] += i < 3 ? 2 * shear : shear;
+  const x = normal[0],
+    y = normal[1],
+    z = normal[2];
+  const yz = Math.SQRT1_2 * normal[3],
+    xz = Math.SQRT1_2 * normal[4],
+    xy = Math.SQRT1_2 * normal[5];
+  for (let i = 0, at = 0; i < 6; i++, at += 6) {
+    const row = along * normal[i] * mandel[i],
+      lame = i < 3 ? bulk - (2 * shear) / 3 : 0;
+    tangent[at] = lame - row * x;
+    tangent[at + 1] = lame - row * y;
+    tangent[at + 2] = lame - row * z;
+    tangent[at + 3] = -row * yz;
+    tangent[at + 4] = -row * xz;
+    tangent[at + 5] = -row * xy;
+    tangent[at + i] += i < 3 ? 2 * shear : shear;
   }
 }

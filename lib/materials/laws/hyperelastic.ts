@@ -6,17 +6,25 @@ import type { Law, LawPoint } from './law';
 
 /** cofactors ← J F⁻ᵀ. Returns J. */
 export function cofactorsOf(gradient: ArrayLike<number>, cofactors: Float64Array): number {
-  for (let i = 0; i < 3; i++) {
-    const first = 3 * ((i + 1) % 3),
-      second = 3 * ((i + 2) % 3);
-    for (let j = 0; j < 3; j++) {
-      const k = (j + 1) % 3,
-        l = (j + 2) % 3;
-      cofactors[3 * i + j] =
-        gradient[first + k] * gradient[second + l] - gradient[first + l] * gradient[second + k];
-    }
-  }
-  return gradient[0] * cofactors[0] + gradient[1] * cofactors[1] + gradient[2] * cofactors[2];
+  const a = gradient[0],
+    b = gradient[1],
+    c = gradient[2],
+    d = gradient[3],
+    e = gradient[4],
+    f = gradient[5],
+    g = gradient[6],
+    h = gradient[7],
+    i = gradient[8];
+  cofactors[0] = e * i - f * h;
+  cofactors[1] = f * g - d * i;
+  cofactors[2] = d * h - e * g;
+  cofactors[3] = h * c - i * b;
+  cofactors[4] = i * a - g * c;
+  cofactors[5] = g * b - h * a;
+  cofactors[6] = b * f - c * e;
+  cofactors[7] = c * d - a * f;
+  cofactors[8] = a * e - b * d;
+  return a * cofactors[0] + b * cofactors[1] + c * cofactors[2];
 }
 
 /** ψ = μ/2 (F:F − 3) + U, with U = μ/β (J^−β − 1) if β > 0, else λ/2 ln² J − μ ln J. */

@@ -192,29 +192,17 @@ class Polymer {
   private changeShape(point: LawPoint, bulk: number): void {
     const { strain, before, state, temperature } = point;
     const { flow, plastic, deviator, normal, trialRate, flowRate, drag, constants } = this;
+    // An import is looked up at each use.
+    const scale = mandel;
     const { shears, shiftRate } = this;
     const { softening, rateExponent, exponent } = constants;
     readPlasticStrain(before, plastic);
-    const { stiffnesses, losses } = shears;
     const shear = constants.shear + shears.stiffness,
       shearRate = shiftRate * shears.loss;
-    for (let i = 0; i < 6; i++) {
-      const own = strain[i] * mandel[i] - (i < 3 ? state[traceEntry] / 3 : 0) - plastic[i];
-      let trial = constants.shear * own,
-        lost = 0;
-      for (
-        let branch = 0, at = firstShear + i;
-        branch < losses.length;
-        branch++, at += branchSize
-      ) {
-        const gap = own - before[at];
-        trial += stiffnesses[branch] * gap;
-        lost += losses[branch] * gap;
-      }
-      deviator[i] = own;
-      normal[i] = 2 * trial;
-      trialRate[i] = 2 * shiftRate * lost;
-    }
+    for (let i = 0; i < 6; i++)
+      deviator[i] = strain[i] * scale[i] - (i < 3 ? state[traceEntry] / 3 : 0) - plastic[i];
+    this.tryShape(before, 0);
+    this.tryShape(before, 3);
     const length = Math.sqrt(dot(normal, normal));
     flow.solve(rootOfThreeHalves * length, 3 * shear, before[0], point.duration);
     const { increment, overstress, slope, yieldStress } = flow;
@@ -233,18 +221,19 @@ class Polymer {
     const turning = increment && (rootOfThreeHalves * increment) / length;
     for (let i = 0; i < 6; i++) {
       const flowed = turning * normal[i];
-      point.stress[i] += (normal[i] - 2 * shear * flowed) * mandel[i];
+      point.stress[i] += (normal[i] - 2 * shear * flowed) * scale[i];
       normal[i] = increment && normal[i] / length;
       flowRate[i] =
         rootOfThreeHalves * incrementRate * normal[i] +
         turning * (trialRate[i] - along * normal[i]);
       point.stressByTemperature[i] +=
-        (trialRate[i] - 2 * shearRate * flowed - 2 * shear * flowRate[i]) * mandel[i];
+        (trialRate[i] - 2 * shearRate * flowed - 2 * shear * flowRate[i]) * scale[i];
       plastic[i] += flowed;
       deviator[i] -= flowed;
     }
     writePlasticStrain(plastic, state);
-    this.relaxShape(point);
+    this.relaxShape(point, 0);
+    this.relaxShape(point, 3);
 
     const excess = constants.overstressHeat ? overstress : 0;
     const cooling = constants.hardeningHeat ? softening.yield * hardening : 0;
@@ -268,36 +257,81 @@ class Polymer {
     const onNormal =
       (2 * shear * rootOfThreeHalves * heatByIncrement) / slope - yielding * dot(drag, normal);
     for (let i = 0; i < 6; i++)
-      point.heatByStrain[i] += ((1 - lost) * drag[i] + onNormal * normal[i]) * mandel[i];
+      point.heatByStrain[i] += ((1 - lost) * drag[i] + onNormal * normal[i]) * scale[i];
     if (point.wanted === 'secant') flowTangent(point.tangent, bulk, shear, 0, normal);
     else if (point.wanted === 'tangent')
       flowTangent(point.tangent, bulk, shear * (1 - lost), 2 * shear * yielding, normal);
   }
 
-  /** The branches' deviators, once the plastic strain is known. */
-  private relaxShape(point: LawPoint): void {
+  /** Entries i to i + 2 of the trial stress and of its rate. Three at a time share the branch's constants. */
+  private tryShape(before: Float64Array, i: number): void {
+    const { deviator, normal, trialRate, shiftRate } = this;
+    const { stiffnesses, losses } = this.shears;
+    const { shear } = this.constants;
+    const x = deviator[i],
+      y = deviator[i + 1],
+      z = deviator[i + 2];
+    let trialX = shear * x,
+      trialY = shear * y,
+      trialZ = shear * z;
+    let lostX = 0,
+      lostY = 0,
+      lostZ = 0;
+    for (let branch = 0, at = firstShear + i; branch < losses.length; branch++, at += branchSize) {
+      const stiffness = stiffnesses[branch],
+        loss = losses[branch];
+      const gapX = x - before[at],
+        gapY = y - before[at + 1],
+        gapZ = z - before[at + 2];
+      trialX += stiffness * gapX;
+      trialY += stiffness * gapY;
+      trialZ += stiffness * gapZ;
+      lostX += loss * gapX;
+      lostY += loss * gapY;
+      lostZ += loss * gapZ;
+    }
+    normal[i] = 2 * trialX;
+    normal[i + 1] = 2 * trialY;
+    normal[i + 2] = 2 * trialZ;
+    trialRate[i] = 2 * shiftRate * lostX;
+    trialRate[i + 1] = 2 * shiftRate * lostY;
+    trialRate[i + 2] = 2 * shiftRate * lostZ;
+  }
+
+  /** The same entries of the branches' deviators, once the plastic strain is known. */
+  private relaxShape(point: LawPoint, i: number): void {
     const { before, state } = point;
     const { deviator, drag } = this;
-    const { moduli, kept, losses } = this.shears;
-    let energy = 0,
+    const { stiffnesses, kept, losses } = this.shears;
+    const x = deviator[i],
+      y = deviator[i + 1],
+      z = deviator[i + 2];
+    let energy = this.constants.shear * (x * x + y * y + z * z),
       dissipation = 0,
       keptDissipation = 0;
-    for (let i = 0; i < 6; i++) {
-      const own = deviator[i];
-      let lost = 0;
-      energy += this.constants.shear * own * own;
-      for (let branch = 0, at = firstShear + i; branch < kept.length; branch++, at += branchSize) {
-        const gap = own - before[at],
-          left = kept[branch] * gap,
-          pull = losses[branch] * gap;
-        state[at] = own - left;
-        lost += pull;
-        energy += moduli[branch] * left * left;
-        dissipation += pull * gap;
-        keptDissipation += pull * left;
-      }
-      drag[i] = 4 * lost;
+    let lostX = 0,
+      lostY = 0,
+      lostZ = 0;
+    for (let branch = 0, at = firstShear + i; branch < kept.length; branch++, at += branchSize) {
+      const share = kept[branch],
+        loss = losses[branch];
+      const gapX = x - before[at],
+        gapY = y - before[at + 1],
+        gapZ = z - before[at + 2];
+      const square = gapX * gapX + gapY * gapY + gapZ * gapZ;
+      state[at] = x - share * gapX;
+      state[at + 1] = y - share * gapY;
+      state[at + 2] = z - share * gapZ;
+      lostX += loss * gapX;
+      lostY += loss * gapY;
+      lostZ += loss * gapZ;
+      energy += stiffnesses[branch] * share * square;
+      dissipation += loss * square;
+      keptDissipation += loss * share * square;
     }
+    drag[i] = 4 * lostX;
+    drag[i + 1] = 4 * lostY;
+    drag[i + 2] = 4 * lostZ;
     point.energy += energy;
     point.dissipation += 2 * dissipation;
     point.heatByTemperature += 2 * this.shiftRate * (dissipation - 2 * keptDissipation);

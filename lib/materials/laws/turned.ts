@@ -10,7 +10,7 @@ export function handOn(point: LawPoint, inner: LawPoint, offset: number): void {
   inner.duration = point.duration;
   inner.logCycles = point.logCycles;
   inner.wanted = point.wanted;
-  for (let i = 0; i < before.length; i++) before[i] = point.before[offset + i];
+  before.set(point.before.subarray(offset, offset + before.length));
 }
 
 /** With T the turn of a stress, the law sees the strain Tᵀ ε. */

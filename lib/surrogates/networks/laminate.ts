@@ -61,7 +61,7 @@ export class Laminate {
 
   constructor(
     private readonly rows: number,
-    private readonly columns: number,
+    private readonly columns: 6 | 8,
   ) {
     this.moduli = new Float64Array(rows * columns);
     this.difference = new Float64Array(rows * columns);
@@ -98,14 +98,25 @@ export class Laminate {
       const p = factor * (x * difference[j] + y * xy + z * xz),
         q = factor * (x * xy + y * difference[j + columns] + z * yz),
         r = factor * (x * xz + y * yz + z * difference[j + 2 * columns]);
-      const a = rest * (jumps[j] = cofactors[0] * p + cofactors[3] * q + cofactors[6] * r),
-        b = rest * (jumps[columns + j] = cofactors[1] * p + cofactors[4] * q + cofactors[7] * r),
-        c =
-          rest * (jumps[2 * columns + j] = cofactors[2] * p + cofactors[5] * q + cofactors[8] * r);
-      for (let i = 0, at = j; at < moduli.length; i += 3, at += columns)
-        moduli[at] =
-          second[at] +
-          share * (difference[at] + pulls[i] * a + pulls[i + 1] * b + pulls[i + 2] * c);
+      jumps[j] = cofactors[0] * p + cofactors[3] * q + cofactors[6] * r;
+      jumps[columns + j] = cofactors[1] * p + cofactors[4] * q + cofactors[7] * r;
+      jumps[2 * columns + j] = cofactors[2] * p + cofactors[5] * q + cofactors[8] * r;
+    }
+    // Two columns at a time share the loads of a row.
+    for (let j = 0; j < columns; j += 2) {
+      const a = rest * jumps[j],
+        b = rest * jumps[columns + j],
+        c = rest * jumps[2 * columns + j];
+      const d = rest * jumps[j + 1],
+        e = rest * jumps[columns + j + 1],
+        f = rest * jumps[2 * columns + j + 1];
+      for (let i = 0, at = j; i < 3 * rows; i += 3, at += columns) {
+        const p = pulls[i],
+          q = pulls[i + 1],
+          r = pulls[i + 2];
+        moduli[at] = second[at] + share * (difference[at] + p * a + q * b + r * c);
+        moduli[at + 1] = second[at + 1] + share * (difference[at + 1] + p * d + q * e + r * f);
+      }
     }
   }
 }

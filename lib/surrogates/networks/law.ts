@@ -185,10 +185,16 @@ class NetworkPoint {
     const { moduli } = this;
     this.leaves.forEach(({ point }, index) => {
       const own = moduli[index];
-      for (let i = 0; i < 6; i++) {
-        for (let j = 0; j < 6; j++) own[8 * i + j] = point.tangent[6 * i + j];
-        own[8 * i + temperatureColumn] = point.stressByTemperature[i];
-        own[heatRow + i] = point.heatByStrain[i];
+      const { tangent, stressByTemperature, heatByStrain } = point;
+      for (let i = 0, at = 0, from = 0; i < 6; i++, at += 8, from += 6) {
+        own[at] = tangent[from];
+        own[at + 1] = tangent[from + 1];
+        own[at + 2] = tangent[from + 2];
+        own[at + 3] = tangent[from + 3];
+        own[at + 4] = tangent[from + 4];
+        own[at + 5] = tangent[from + 5];
+        own[at + temperatureColumn] = stressByTemperature[i];
+        own[heatRow + i] = heatByStrain[i];
       }
       own[heatRow + temperatureColumn] = point.heatByTemperature;
       own[heatRow + valueColumn] = point.heat;
