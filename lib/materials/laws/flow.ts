@@ -57,7 +57,8 @@ export class Flow {
       logSize = Math.min(logSize, logUnit + rateExponent * Math.log(excess / yieldStress));
     const inverse = 1 / rateExponent,
       steepest = Math.max(1, exponent, inverse);
-    // Slopes are infinite at zero, but each term is convex in ln Δp: Newton falls monotonically.
+    // Slopes are infinite at zero, but each term is convex in ln Δp: Newton falls to the root from above.
+    // Halley's step may pass it, so the residual can have either sign.
     for (let round = 0; round < 500; round++) {
       const size = logSize > -600 ? Math.exp(logSize) : 0;
       const power = this.powerAt(plastic + size),
