@@ -1,28 +1,20 @@
-import { existsSync, readFileSync, statSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
+import { readFileSync, statSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { parse as parseCsv } from 'csv-parse/sync';
-import { chromium } from 'playwright-core';
 import { parse as parseYaml } from 'yaml';
 import { runSync } from '../../lib';
 import { Random } from '../../lib/math/random';
 import { writeReport } from '../../lib/report';
 import { labelsOf } from '../../scripts/validate/cells';
+import { launchChromium } from '../support/browser';
 import { temporaryFolder, voxhom } from '../support/helpers';
+import { until } from '../support/jobs';
 
 const folder = temporaryFolder();
 let browser;
 
 beforeAll(async () => {
-  const executablePath = process.env.PATH.split(delimiter)
-    .map((path) => join(path, 'chromium'))
-    .find(existsSync);
-  const flags =
-    'disable-gpu disable-quic no-first-run disable-background-networking disable-component-update disable-sync';
-  browser = await chromium.launch({
-    executablePath,
-    args: flags.split(' ').map((flag) => `--${flag}`),
-  });
+  browser = await launchChromium();
 });
 afterAll(() => browser?.close());
 
@@ -101,7 +93,8 @@ test("the command's report shows a laminate's closed-form answer offline, and te
   const before = await page.evaluate(opaque);
   expect(before).toBeGreaterThan(500);
   await page.check('[data-label="0"]');
-  await page.waitForFunction(`${opaque} > ${1.2 * before}`);
+  // Polled from here: `waitForFunction` polls with `eval`, which the page's policy forbids.
+  await until(async () => (await page.evaluate(opaque)) > 1.2 * before);
   expect(parseYaml(await page.textContent('pre'))).toMatchObject({
     name,
     materials: job.materials,
