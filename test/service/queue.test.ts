@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { mkdirSync, readFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { Redis } from 'ioredis';
-import { convertImage } from '../../lib';
+import { convertImage, runSync } from '../../lib';
 import { mirrorName, unmirror } from '../../lib/io/confinement';
 import { startProgram, startServer } from '../support/daemons';
 import { command, fc, temporaryFolder, voxhom } from '../support/helpers';
@@ -137,6 +137,41 @@ test('the same server sends uploads, hears progress, cancels, and serves files',
   for (const own of ids) expect((await server.cancel(own)).body.status).toBe('cancelled');
   // The worker has one thread, so this shows that both have stopped.
   expect((await server.solve(laminate())).status).toBe(200);
+});
+
+test('a model trained through the queue gives the closed form, from solves made by the worker', async () => {
+  const [young, fatigueRate] = [2690, 0.015];
+  const job = {
+    analysis: 'training',
+    method: 'reduced-fatigue',
+    cell: { file: 'plain.raw', grid: [2, 1, 1] },
+    materials: { 0: { law: 'fatigue', young, poisson: 0.4, fatigueRate } },
+    stress: 100,
+    steps: 2,
+  };
+  folder.file('jobs/plain.raw', Buffer.from([0, 0]));
+  const file = folder.file('jobs/plain.json', JSON.stringify(job));
+  const [solver] = worker.solvers();
+  process.kill(solver, 'SIGSTOP');
+  const training = await startProgram(
+    process.execPath,
+    [command, 'train', file, '--redis', url],
+    /^/,
+  );
+  try {
+    await until(() => ask((client) => client.llen('bull:voxhom:wait')));
+  } finally {
+    process.kill(solver, 'SIGCONT');
+  }
+  expect(await training.exit).toBe(0);
+  const { steps } = runSync({
+    analysis: 'loading',
+    materials: { 0: { model: folder.file('jobs/plain.model.json') } },
+    load: [{ stress: { xx: 80 } }, { hold: true, logCycles: 5 }],
+  });
+  // ε = (1 + α σ² n / 2E) σ / E.
+  const damage = (fatigueRate * 80 ** 2 * 5) / (2 * young);
+  expect(steps.at(-1).strain.xx).toBeCloseTo(((1 + damage) * 80) / young, 7);
 });
 
 test('with a worker, Redis, the server and the batch killed in turn, every job has one result', async () => {
