@@ -55,18 +55,19 @@ function membraneRows(): Row[] {
     { ...cell, method: 'hdmr', range: discRange, samples: 200, components: 4, tests: [] },
     (model) => {
       const live = runSync(cooksMembrane(4, cell));
-      const runs = Array.from({ length: 15 }, () => runSync(cooksMembrane(4, { model })));
+      // A run takes milliseconds, so Node's compiling decides the ratio until about the fortieth.
+      const runs = Array.from({ length: 75 }, () => runSync(cooksMembrane(4, { model })));
+      const timesFaster = (from: number, to: number): number =>
+        live.solver.seconds / median(runs.slice(from, to).map(({ solver }) => solver.seconds));
       const [ours, expected] = [runs[0], live].map(
         ({ steps }) => steps[0].probes.tip.displacement.y,
       );
       return [
         atMost('error of the tip', Math.abs(ours / expected - 1), 0.01),
         reported('seconds of FE-FFT', live.solver.seconds),
-        atLeast(
-          'times faster',
-          live.solver.seconds / median(runs.map(({ solver }) => solver.seconds)),
-          100,
-        ),
+        reported('times faster, the first run', timesFaster(0, 1)),
+        atLeast('times faster, runs 1 to 15', timesFaster(0, 15), 100),
+        reported('times faster, runs 61 to 75', timesFaster(60, 75)),
       ];
     },
   );
