@@ -168,13 +168,13 @@ function isotropicRows(): Row[] {
     solver: { discretization: 'staggered', tolerance: 1e-4 },
     output: { returnFields: true },
   });
-  const damage = fields?.damage as Float64Array;
+  const damage = (fields?.damage as Float64Array).slice().sort();
   return [
     reported('row 14, loss of E1', 1 - steps[0].strain.xx / steps[7].strain.xx, 0.1),
+    reported('row 14, largest damage', damage[damage.length - 1], 0.5),
     reported(
-      'row 14, largest damage',
-      damage.reduce((a, b) => Math.max(a, b)),
-      0.5,
+      'row 14, damage that 0.1 % of the voxels pass',
+      damage[Math.floor(0.999 * damage.length)],
     ),
   ];
 }
