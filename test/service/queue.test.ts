@@ -38,8 +38,8 @@ const startWorker = () =>
       cwd: folder.file('elsewhere'),
     },
   );
-const startBatch = (name) =>
-  startProgram(process.execPath, [command, 'batch', name, '--redis', url], /^/, {
+const startClient = (verb, name) =>
+  startProgram(process.execPath, [command, verb, name, '--redis', url], /^/, {
     cwd: folder.file('jobs'),
   });
 
@@ -95,7 +95,7 @@ test("a batch's images, tables and outputs travel, each content once", async () 
     withLaw('law.js'),
   ];
   folder.file('jobs/files.json', JSON.stringify(jobs));
-  expect(await (await startBatch('files.json')).exit).toBe(2);
+  expect(await (await startClient('batch', 'files.json')).exit).toBe(2);
   const records = linesOf(folder.file('jobs/files.results.jsonl')).sort(
     (a, b) => a.index - b.index,
   );
@@ -150,14 +150,10 @@ test('a model trained through the queue gives the closed form, from solves made 
     steps: 2,
   };
   folder.file('jobs/plain.raw', Buffer.from([0, 0]));
-  const file = folder.file('jobs/plain.json', JSON.stringify(job));
+  folder.file('jobs/plain.json', JSON.stringify(job));
   const [solver] = worker.solvers();
   process.kill(solver, 'SIGSTOP');
-  const training = await startProgram(
-    process.execPath,
-    [command, 'train', file, '--redis', url],
-    /^/,
-  );
+  const training = await startClient('train', 'plain.json');
   try {
     await until(() => ask((client) => client.llen('bull:voxhom:wait')));
   } finally {
@@ -184,14 +180,14 @@ test('with a worker, Redis, the server and the batch killed in turn, every job h
   process.kill(solver, 'SIGSTOP');
   const id = await server.submit(laminate(7));
   await until(async () => (await server.call(`/jobs/${id}`)).body.status === 'running');
-  let batch = await startBatch('many.json');
+  let batch = await startClient('batch', 'many.json');
   await until(async () => (await ask((client) => client.llen('bull:voxhom:wait'))) === 60);
   await worker.stop('SIGKILL');
   process.kill(solver, 'SIGKILL');
   await Promise.all([server.stop('SIGKILL'), batch.stop('SIGKILL')]);
   [server, batch] = await Promise.all([
     startServer(folder.file('store'), '--redis', url),
-    startBatch('many.json'),
+    startClient('batch', 'many.json'),
   ]);
   worker = await startWorker();
   await until(() => count() >= 5, 2);
